@@ -1,0 +1,41 @@
+"""Failures that we foresee. Each message is a sentence for the user."""
+
+# The types that PyXLL exchanges for Excel's errors. A subclass comes before its base.
+EXCEL_ERRORS: dict[type[Exception], str] = {
+    ZeroDivisionError: "#DIV/0!",
+    ArithmeticError: "#NUM!",
+    NameError: "#NAME?",
+    ValueError: "#VALUE!",
+    ReferenceError: "#REF!",
+    LookupError: "#NULL!",
+    RuntimeError: "#N/A",
+}
+
+
+def excel_kind(error: BaseException) -> type[Exception]:
+    """Find the built-in type of the Excel error that an exception stands for."""
+    return next((kind for kind in EXCEL_ERRORS if isinstance(error, kind)), ValueError)
+
+
+class Refusal(Exception):
+    """A worksheet function cannot answer. `kind` picks the Excel error."""
+
+    kind: type[Exception]
+
+
+class InputError(Refusal):
+    """The cells do not describe what the function needs."""
+
+    def __init__(self, message: str, kind: type[Exception] = ValueError) -> None:
+        super().__init__(message)
+        self.kind = kind
+
+
+class NumericError(Refusal):
+    """The answer does not fit a double, cannot be vouched for, or would take too long."""
+
+    kind = ArithmeticError
+
+
+class WorkbookError(Exception):
+    """A file or a formula cannot be read, calculated or written."""

@@ -1,0 +1,5 @@
+"""The mathematics. Arrays in, arrays out; nothing here knows of cells or PyXLL.
+
+python-control and SciPy take over a second to import, so they are imported where they are used.
+FLINT's working precision is global: callers make one call at a time.
+"""

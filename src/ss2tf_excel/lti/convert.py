@@ -1,0 +1,110 @@
+"""SS2TF's three methods."""
+
+from dataclasses import dataclass
+
+from ss2tf_excel.errors import NumericError
+from ss2tf_excel.lti import artifacts, exact, floating
+from ss2tf_excel.lti.artifacts import Place, Transfer
+from ss2tf_excel.lti.budget import Budget
+from ss2tf_excel.lti.model import TINY, Model, Rows
+from ss2tf_excel.lti.polynomial import TOO_LARGE, Polynomial
+
+METHODS = ("auto", "exact", "control")
+
+_FLOATING_SECONDS = 0.3  # With a dearer pass than this, "auto" goes straight to exact arithmetic.
+_LARGE = 24  # From this many states on, a look in doubles is far cheaper than exact arithmetic.
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """What "auto" found, and how."""
+
+    rows: Rows
+    exact_because: str | None = None  # None: python-control's answer was accepted.
+    trimmed: tuple[Place, ...] = ()
+
+
+def transfer_of(model: Model, budget: Budget) -> Transfer:
+    """Make the exact rows of the model and its twins available, each worked out at most once."""
+    known: dict[int, list[Polynomial]] = {}
+
+    def transfer(twin: int) -> list[Polynomial]:
+        if twin not in known:
+            known[twin] = exact.transfer(model, budget, twin)
+        return known[twin]
+
+    return transfer
+
+
+def convert(model: Model, method: str, budget: Budget) -> Rows:
+    """Give the numerators and the denominator at full order."""
+    if method == "control":
+        return cut(floating.unchecked(model, budget))
+    if method == "exact":
+        _foresee_overflow(model)
+        return [row.rounded() for row in exact.transfer(model, budget)]
+    return auto(model, transfer_of(model, budget), budget).rows
+
+
+def cut(rows: Rows) -> Rows:
+    """Set everything below 1e-12 to 0, as the method "control" does."""
+    return [[0.0 if abs(x) < TINY else float(x) for x in row] for row in rows]
+
+
+def auto(model: Model, transfer: Transfer, budget: Budget) -> Conversion:
+    """Take python-control's answer where the check vouches for it, and the exact one otherwise."""
+    _foresee_overflow(model)
+    bounds = None
+    if floating.seconds(model) > _FLOATING_SECONDS or not floating.in_range(model):
+        reason = "the model is too large, or its entries are, to check an answer in doubles"
+    else:
+        budget.spend(3 * floating.seconds(model), "Reduce the model")
+        answer = floating.ask_control(model)
+        bounds = floating.error_bounds(model)
+        if answer is None:
+            reason = "python-control gave no answer of full order"
+        elif rows := floating.vouch(model, answer, bounds):
+            return Conversion(rows)
+        else:
+            reason = "the check could not vouch for every coefficient from python-control"
+
+    stored = transfer(0)
+    kept = artifacts.trim(model, transfer, suspects(model, stored, bounds, budget))
+    trimmed = tuple(
+        (i, k)
+        for i, (before, after) in enumerate(zip(stored, kept, strict=True))
+        if before is not after
+        for k, (x, y) in enumerate(zip(before.ints, after.ints, strict=True))
+        if x != y
+    )
+    return Conversion([row.rounded() for row in kept], reason, trimmed)
+
+
+def _foresee_overflow(model: Model) -> None:
+    if model.states >= _LARGE and floating.surely_overflows(model):
+        raise NumericError(TOO_LARGE)
+
+
+def suspects(
+    model: Model, stored: list[Polynomial], bounds: Rows | None, budget: Budget
+) -> set[Place] | None:
+    """Narrow down the coefficients that the last digit of the cells may decide. None: any."""
+    if bounds is None:
+        return None
+    try:
+        rows = [row.rounded() for row in stored]
+    except NumericError:
+        return None
+    # A twin moves a coefficient by at most 20 of its error bounds, so by a tenth of 200.
+    places = {
+        (i, k)
+        for i, (row, bound) in enumerate(zip(rows, bounds, strict=True))
+        for k, x in enumerate(row)
+        if x and not abs(x) > 200 * bound[k]
+    }
+    if places and model.states >= _LARGE:
+        # A coefficient that survives a 50,000 times harder shake, and doubles, is no artifact.
+        budget.spend(floating.seconds(model), "Reduce the model")
+        shaken = floating.from_eigenvalues(model.shaken(1e-10))
+        places = {(i, k) for i, k in places if not abs(shaken[i][k] / rows[i][k] - 1) < 0.01}
+    return places

@@ -1,0 +1,176 @@
+"""The transfer function in integer arithmetic.
+
+A double is an integer times a power of two, so nothing here rounds. With
+det(sI − A) = Σ a_k s^(n−k), the adjugate gives adj(sI − A) B = Σ v_k s^(n−k), where
+
+    v_1 = B,    v_(k+1) = A v_k + a_k B,    and the numerators are C v_k + D a_k.
+
+So one characteristic polynomial and one pass over v serve every output.
+"""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from itertools import cycle
+
+import flint
+import numpy as np
+
+from ss2tf_excel.lti.budget import Budget
+from ss2tf_excel.lti.model import TINY, Model, Reals, is_whole
+from ss2tf_excel.lti.polynomial import Polynomial
+
+# A twin is the model with every cell moved by 1e-15 to 3e-15 of itself: by its last digit.
+# Comparing with a twin shows which results the rounding of the cells decides. A matrix of whole
+# numbers holds no rounding and stays as it is.
+TWINS = (1, 2, 3)
+STRAY_TWIN = 4  # Also halves the cells below 1e-12, such as COS(PI()/2).
+_TWIN_BITS = 62
+
+_ADVICE = (
+    "Exact arithmetic slows with more states, more outputs and a wider spread of sizes in the "
+    "cells. Reduce the model or choose one output; SS2ZPK and SS.BODE reach further"
+)
+_BYTES_PER_SECOND = 3e7  # Results are paid for by size too, which keeps a call well under 1 GB.
+_SMALL = 16  # Up to this many states, looking for blocks costs more than it saves.
+
+
+@dataclass(frozen=True)
+class Integers:
+    """A matrix as row-major integers over 2**shift."""
+
+    entries: list[int]
+    shift: int
+
+    @property
+    def bits(self) -> int:
+        return max(max(self.entries), -min(self.entries)).bit_length()
+
+
+@cache
+def _nudges(seed: int) -> list[int]:
+    rng = random.Random(seed)
+    unit = 1e-15 * 2**_TWIN_BITS
+    return [int(unit * (1 + 2 * rng.random()) * (-1) ** (rng.random() < 0.5)) for _ in range(1021)]
+
+
+def _integers(matrix: Reals) -> Integers:
+    ratios = list(map(float.as_integer_ratio, matrix.ravel().tolist()))
+    scale = max([d for _, d in ratios])
+    return Integers([n * (scale // d) for n, d in ratios], scale.bit_length() - 1)
+
+
+def _twin(matrix: Reals, twin: int, seed: int) -> Integers:
+    if is_whole(matrix):
+        return _integers(matrix)
+    if twin == STRAY_TWIN:
+        matrix = np.where(abs(matrix) < TINY, matrix / 2, matrix)
+    stored = _integers(matrix)
+    room = max(0, _TWIN_BITS - min((x.bit_length() for x in stored.entries if x), default=0))
+    moved = [
+        (x << room) + ((x << room) * nudge >> _TWIN_BITS)
+        for x, nudge in zip(stored.entries, cycle(_nudges(seed)))
+    ]
+    return Integers(moved, stored.shift + room)
+
+
+def _as_integers(model: Model, twin: int = 0) -> list[Integers]:
+    """Give A, B, C and D of the model itself (twin 0) or of one of its twins."""
+    if not twin:
+        return [_integers(m) for m in model.matrices]
+    return [_twin(m, twin, seed=4 * twin + i) for i, m in enumerate(model.matrices)]
+
+
+def _blocks(A: Reals) -> list[list[int]]:
+    """Group the states that feed each other. det(sI − A) is the product over these groups."""
+    from scipy.sparse.csgraph import connected_components
+
+    count, labels = connected_components(A != 0, connection="strong")
+    return [np.flatnonzero(labels == label).tolist() for label in range(count)]
+
+
+def _charpoly_seconds(states: int, bits: int) -> float:
+    """FLINT works modulo one prime after another: reduce, eliminate, combine."""
+    primes = 1 + states * (bits + states.bit_length() / 2) / 60
+    return primes * states * (1.4e-9 * states**2 + 5e-9 * states * (2 + bits / 64) + 5e-9 * primes)
+
+
+def _product_seconds(entries: list[int], bits: int, other_bits: float) -> float:
+    """Estimate the cost of multiplying a matrix by a vector of long integers."""
+    filled = len(entries) - entries.count(0)
+    return 1e-8 * len(entries) + filled * (4e-8 + 8e-10 * (1 + bits // 64) * other_bits / 64)
+
+
+def _unscaled(ints: list[flint.fmpz], step: int, shift: int = 0) -> Polynomial:
+    """Put the coefficients ints[k] / 2**(k step + shift) over one scale."""
+    n = len(ints) - 1
+    return Polynomial([int(c) << (n - k) * step for k, c in enumerate(ints)], 1 << n * step + shift)
+
+
+def block_polynomials(model: Model, budget: Budget, twin: int = 0) -> list[Polynomial]:
+    """Give the denominator as one factor per block of A."""
+    A = _as_integers(model, twin)[0]
+    factors = _charpolys(A, _blocks(model.A), budget)
+    return [_unscaled(factor.coeffs()[::-1], A.shift) for factor in factors]
+
+
+def _charpolys(A: Integers, groups: list[list[int]], budget: Budget) -> list[flint.fmpz_poly]:
+    n, bits = sum(map(len, groups)), A.bits
+    budget.spend(sum(_charpoly_seconds(len(group), bits) for group in groups), _ADVICE)
+    return [
+        flint.fmpz_mat([[A.entries[i * n + j] for j in group] for i in group]).charpoly()
+        for group in groups
+    ]
+
+
+def transfer(model: Model, budget: Budget, twin: int = 0) -> list[Polynomial]:
+    """Give each output's numerator, then the denominator, with n+1 coefficients each."""
+    n, p = model.states, model.outputs
+    if n > _SMALL:
+        budget.spend(6e-7 * n * (n + p), _ADVICE)
+    A, B, C, D = _as_integers(model, twin)
+    step = flint.fmpz_mat(n, n, A.entries)
+    if n > _SMALL or p > _SMALL:
+        length = n * max(A.bits, A.shift) + B.bits + C.bits + D.shift
+        products = sum(_product_seconds(m.entries, m.bits, length / 2) for m in (A, C))
+        budget.spend(n * products + (p + 1) * n * length / 8 / _BYTES_PER_SECOND, _ADVICE)
+        characteristic = flint.fmpz_poly([1])
+        for factor in _charpolys(A, _blocks(model.A), budget):
+            characteristic *= factor
+    else:
+        characteristic = step.charpoly()
+    a = characteristic.coeffs()[::-1]
+
+    v = b = flint.fmpz_mat(n, 1, B.entries)
+    c = flint.fmpz_mat(p, n, C.entries)
+    columns = [[0] * p, (c * v).entries()]
+    for a_k in a[1:-1]:
+        v = step * v + b * a_k
+        columns.append((c * v).entries())
+
+    # C v_k is over 2**((k−1) A.shift + B.shift + C.shift), and D a_k over 2**(k A.shift + D.shift).
+    lift, shift = A.shift + D.shift, B.shift + C.shift
+    numerators = [
+        _unscaled(
+            [(x << lift) + (d << shift) * a_k for x, a_k in zip(row, a, strict=True)],
+            A.shift,
+            shift + D.shift,
+        )
+        for d, *row in zip(D.entries, *columns, strict=True)
+    ]
+    return [*numerators, _unscaled(a, A.shift)]
+
+
+def markov(model: Model, budget: Budget, twin: int = 0) -> Iterator[Fraction]:
+    """Give D, CB, CAB, ... of one output. The first that is not 0 leads the numerator."""
+    n = model.states
+    A, B, C, D = _as_integers(model, twin)
+    yield Fraction(D.entries[0], 1 << D.shift)
+    step, bits = flint.fmpz_mat(n, n, A.entries), A.bits
+    v, c = flint.fmpz_mat(n, 1, B.entries), flint.fmpz_mat(1, n, C.entries)
+    for k in range(n):
+        yield Fraction(int((c * v)[0, 0]), 1 << k * A.shift + B.shift + C.shift)
+        budget.spend(_product_seconds(A.entries, bits, k * bits + B.bits), _ADVICE)
+        v = step * v

@@ -1,0 +1,149 @@
+"""python-control's answer, and the check that vouches for it.
+
+In doubles, a numerator is det(sI − A + BC) + (D − 1) det(sI − A), each from eigenvalues. The
+check takes that route itself, with a bound on its error, and accepts python-control's numbers
+when they lie close enough to its own. So it assumes nothing of how python-control got them,
+which differs when Slycot is installed.
+"""
+
+import math
+
+import numpy as np
+
+from ss2tf_excel.errors import NumericError
+from ss2tf_excel.lti.budget import Budget, eigenvalue_seconds
+from ss2tf_excel.lti.model import ROUNDOFF, TINY, Model, Reals, Rows
+from ss2tf_excel.lti.polynomial import TOO_LARGE, tidy
+
+# Half the promised 1e-10: tidying may move an accepted coefficient by its error once more.
+_ACCEPTED = 5e-11
+_UNDERFLOW = 1e-280  # Added to every bound, for products that underflow.
+_LARGEST_ENTRY = 1e100  # Beyond this, products overflow inside LAPACK and SLICOT.
+
+
+def seconds(model: Model) -> float:
+    """Estimate the cost of one pass over the model's matrices."""
+    return (model.outputs + 1) * eigenvalue_seconds(model.states)
+
+
+def in_range(model: Model) -> bool:
+    """Tell whether doubles can be trusted not to overflow on the way."""
+    return all(np.vdot(m, m) < _LARGEST_ENTRY**2 for m in model.matrices)
+
+
+def ask_control(model: Model) -> Rows | None:
+    """Call `control.ss2tf`. None where it drops states, as it does with Slycot or a 0 numerator."""
+    import control
+
+    width = model.states + 1
+    try:
+        system = control.ss2tf(*model.matrices)
+    except (ArithmeticError, ValueError):  # includes NumPy's and Slycot's failures to converge
+        return None
+    denominators = system.den_array[:, 0]
+    if any(len(den) != width for den in denominators):
+        return None
+    numerators = [[0.0] * (width - len(num)) + num.tolist() for num in system.num_array[:, 0]]
+    return [*numerators, denominators[0].tolist()]
+
+
+def unchecked(model: Model, budget: Budget) -> Rows:
+    """Give python-control's numbers at full order, right or wrong."""
+    from scipy.signal import ss2tf
+
+    budget.spend(2 * seconds(model), "Choose one output, or reduce the model")
+    rows = ask_control(model) if in_range(model) else None
+    if rows is None:
+        try:  # python-control's own route without Slycot, before it drops any states
+            rows = np.vstack(ss2tf(*model.matrices)).real.tolist()
+        except np.linalg.LinAlgError:
+            raise NumericError(TOO_LARGE) from None
+    if not np.isfinite(rows).all():
+        raise NumericError(TOO_LARGE)
+    return rows
+
+
+def _closed_loops(model: Model) -> Reals:
+    """Stack A − BC for each output, then A."""
+    stack = np.empty((model.outputs + 1, *model.A.shape))
+    stack[:] = model.A
+    stack[:-1] -= model.B * model.C[:, None, :]
+    return stack
+
+
+def _expand(terms: list[float] | list[complex]) -> list[float]:
+    """Multiply out the factors (s + term). For small sizes this beats `numpy.poly` tenfold."""
+    product: list[complex] = [1.0]
+    for term in terms:
+        previous: complex = 0.0
+        product.append(0.0)
+        for k, c in enumerate(product):
+            product[k] = c + term * previous
+            previous = c
+    return [c.real for c in product]
+
+
+def from_eigenvalues(model: Model) -> Rows:
+    """Work out the transfer function in doubles."""
+    *closed, den = map(_expand, (-np.linalg.eigvals(_closed_loops(model))).tolist())
+    numerators = [
+        [(x - a) + d * a for x, a in zip(row, den, strict=True)]
+        for row, [d] in zip(closed, model.D.tolist(), strict=True)
+    ]
+    return [*numerators, den]
+
+
+def error_bounds(model: Model) -> Rows:
+    """Bound the error of each coefficient of `from_eigenvalues`.
+
+    A change E in a matrix moves its k-th coefficient by at most (n−k+1) e_(k−1)(σ) ‖E‖ to first
+    order, where e is the elementary symmetric function of the singular values (Ipsen and Rehman,
+    "Perturbation bounds for determinants and characteristic polynomials", 2008). The eigenvalue
+    solver's ‖E‖ is taken as (12 + n) roundoffs of the norm; the tests measure that margin.
+    """
+    n = model.states
+    *closed, own = np.linalg.svd(_closed_loops(model), compute_uv=False).tolist()
+
+    def bounds(singular: list[float]) -> list[float]:
+        change = (12 + n) * ROUNDOFF * max(singular[0], own[0])
+        e = _expand([sigma + change for sigma in singular])
+        return [0.0, *[(n - k) * e[k] * change + _UNDERFLOW for k in range(n)]]
+
+    den = bounds(own)
+    numerators = [
+        [x + (1 + abs(d)) * a for x, a in zip(bounds(singular), den, strict=True)]
+        for singular, [d] in zip(closed, model.D.tolist(), strict=True)
+    ]
+    return [*numerators, den]
+
+
+def vouch(model: Model, answer: Rows, bounds: Rows) -> Rows | None:
+    """Tidy an answer whose every coefficient keeps the promise; None if any one may not."""
+    whole = model.whole
+
+    def settled(x: float, error: float) -> bool:
+        if whole:
+            return error < 0.5
+        return error <= _ACCEPTED * abs(x) < math.inf and not 0 < abs(x) < TINY
+
+    leading = [*model.D[:, 0].tolist(), 1.0]  # known without calculation
+    answer = [[first, *row[1:]] for first, row in zip(leading, answer, strict=True)]
+    if not all(all(map(settled, *pair)) for pair in zip(answer, bounds, strict=True)):
+        return None
+
+    rows = []
+    for row, own, bound in zip(answer, from_eigenvalues(model), bounds, strict=True):
+        errors = [abs(x - y) + e for x, y, e in zip(row, own, bound, strict=True)]
+        if not all(map(settled, row, errors)):
+            return None
+        tidied = map(round, row) if whole else map(tidy, row, errors)
+        rows.append([x + 0.0 for x in tidied])
+    return rows
+
+
+def surely_overflows(model: Model) -> bool:
+    """See an overflow coming: the largest coefficient is at least |det(iI − A)| / (n + 1)."""
+    n = model.states
+    singular = np.linalg.svd(1j * np.eye(n) - model.A, compute_uv=False)
+    least = singular - 8 * n * ROUNDOFF * singular[0]
+    return bool(least[-1] > 0 and np.log2(least).sum() - math.log2(n + 1) > 1024)

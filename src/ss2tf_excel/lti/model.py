@@ -1,0 +1,65 @@
+"""The model that every calculation starts from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Reals = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+# One numerator per output, then the denominator: n+1 coefficients each, highest power first.
+Rows = list[list[float]]
+
+ROUNDOFF = 2.0**-53
+SMALLEST = 2.0**-1022  # Excel turns anything smaller into 0.
+TINY = 1e-12  # The size below which a number may be an artifact.
+
+
+def is_whole(matrix: Reals) -> bool:
+    """Tell whether every entry is a whole number of at most 15 digits, so holds no rounding."""
+    return all(x.is_integer() and abs(x) < 1e15 for x in matrix.flat)
+
+
+@dataclass(frozen=True)
+class Model:
+    """A state-space model with one input: B and D have one column. Every entry is finite."""
+
+    A: Reals
+    B: Reals
+    C: Reals
+    D: Reals
+
+    @property
+    def states(self) -> int:
+        return len(self.A)
+
+    @property
+    def outputs(self) -> int:
+        return len(self.C)
+
+    @property
+    def matrices(self) -> tuple[Reals, Reals, Reals, Reals]:
+        return self.A, self.B, self.C, self.D
+
+    @property
+    def whole(self) -> bool:
+        return all(map(is_whole, self.matrices))
+
+    def shaken(self, size: float, seed: int = 0) -> "Model":
+        """Move each entry by `size` to twice `size` of itself, the same way every time."""
+        rng = np.random.default_rng(seed)
+        return Model(
+            *(
+                m * (1 + size * rng.uniform(1, 2, m.shape) * rng.choice([-1, 1], m.shape))
+                for m in self.matrices
+            )
+        )
+
+    def balanced(self) -> "Model":
+        """Change the states' units by powers of two so that A's rows and columns match in size."""
+        from scipy.linalg import matrix_balance
+
+        A, (units, _) = matrix_balance(self.A, permute=False, separate=True)
+        B, C = self.B / units[:, None], self.C * units
+        lossless = (B * units[:, None] == self.B).all() and (C / units == self.C).all()
+        return Model(A, B, C, self.D) if lossless else self
