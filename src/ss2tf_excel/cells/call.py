@@ -1,0 +1,49 @@
+"""What surrounds every worksheet call: the cache, one call at a time, and no escaping exception."""
+
+import logging
+import threading
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from ss2tf_excel.cells import Rectangle, cache
+from ss2tf_excel.errors import Refusal
+
+_LONGEST_SENTENCE = 254
+_log = logging.getLogger("ss2tf_excel")
+
+# Python's warning filters and FLINT's precision are global, and importing SciPy from two threads
+# at once can fail. The work holds the interpreter lock anyway, so little is lost; results from
+# the cache do not wait here.
+_calculating = threading.RLock()
+
+
+def failure(kind: type[Exception], message: str) -> Rectangle:
+    """Lay out a failure: a true Excel error, and under it the reason."""
+    sentence = f"Error: {message}"[:_LONGEST_SENTENCE]
+    return [[kind(sentence)], [sentence]]
+
+
+def answer(body: Callable[..., Rectangle], arguments: tuple[object, ...]) -> Rectangle:
+    """Call a worksheet function's body."""
+    try:
+        key = cache.key_of(body.__name__, arguments)
+        if key and (known := cache.RESULTS.get(key)):
+            return known
+        with _calculating, warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            try:
+                result = body(*arguments)
+            except Refusal as refusal:
+                result = failure(refusal.kind, str(refusal))
+        if key:
+            cache.RESULTS.put(key, result)
+        return result
+    except Exception as error:
+        _log.exception("%s failed unexpectedly", body.__name__)
+        return failure(
+            ValueError,
+            f"an unexpected {type(error).__name__} stopped the calculation. "
+            "The log has the details; please report them",
+        )

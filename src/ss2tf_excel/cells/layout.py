@@ -1,0 +1,53 @@
+"""Results to rectangles."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ss2tf_excel.cells import Cell, Rectangle
+from ss2tf_excel.lti.model import SMALLEST, Model, Rows
+from ss2tf_excel.lti.modes import describe
+from ss2tf_excel.lti.polynomial import double_or_nan
+from ss2tf_excel.lti.spectrum import Spectrum
+
+LAYOUTS = ("padded", "aligned")
+
+
+def coefficients(rows: Rows, model: Model, layout: str) -> Rectangle:
+    """Lay out the numerators above the denominator."""
+    cells: Rectangle = [[*row] for row in rows]
+    # A model that cancels down to the constant 0 has no column to spare.
+    if layout == "padded" and len(rows[-1]) > 1 and not any(model.D.flat):
+        for numerator in cells[:-1]:
+            numerator[:] = [*numerator[1:], ""]
+    return cells
+
+
+def cell(value: float | str) -> Cell:
+    """Give a plain cell value: #NUM! for what is not finite, and never -0."""
+    if isinstance(value, str):
+        return value
+    if not math.isfinite(value):
+        return ArithmeticError("no finite value")
+    return float(value) if abs(value) >= SMALLEST else 0.0
+
+
+def table(rows: Iterable[Iterable[float | str]], header: Sequence[str] = ()) -> Rectangle:
+    """Lay out rows of values, under a header row if there is one."""
+    body = [[cell(value) for value in row] for row in rows]
+    return [[*header], *body] if header else body
+
+
+def realization(model: Model, matrix: str | None) -> Rectangle:
+    """Lay out one of a model's matrices, or the block [A B; C D]."""
+    A, B, C, D = model.matrices
+    return table(getattr(model, matrix) if matrix else np.block([[A, B], [C, D]]))
+
+
+def zpk(factored: Spectrum, dt: float | None) -> Rectangle:
+    """Lay out the gain, then the zeros, then the poles."""
+    rows: list[list[float | str]] = [["gain", double_or_nan(factored.gain), 0.0, "", ""]]
+    for kind, roots in ("zero", factored.zeros), ("pole", factored.poles):
+        rows += [[kind, *row] for row in describe(roots, dt)]
+    return table(rows, ["kind", "real", "imaginary", "natural frequency", "damping"])

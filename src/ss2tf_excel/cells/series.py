@@ -1,0 +1,79 @@
+"""Ranges that hold a list of times or frequencies, or the rows of a transfer function."""
+
+import numpy as np
+
+from ss2tf_excel.cells import options
+from ss2tf_excel.cells.model import MOST_STATES
+from ss2tf_excel.cells.ranges import read_block
+from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.model import Reals, Rows
+
+MOST_POINTS = 10_000
+
+
+def read_points(value: object, name: str) -> Reals | None:
+    """Read one row or column. None asks for a choice to be made.
+
+    A blank among the points is 0, as in any range, so that the table lines up with them.
+    """
+    block = read_block(value, name, MOST_POINTS, "points")
+    if not block.values.size:
+        return None
+    if min(block.values.shape) > 1:
+        raise InputError(f"{name} must be one row or one column, but it is {block.size}")
+    return np.nan_to_num(block.values).ravel()
+
+
+def read_frequencies(value: object) -> Reals | None:
+    points = read_points(value, "frequencies")
+    if points is not None and (points < 0).any():
+        raise InputError(f"frequencies must be 0 or more, but one is {options.show(points.min())}")
+    return points
+
+
+def read_times(value: object, dt: float | None) -> Reals | None:
+    times = read_points(value, "times")
+    if times is not None and dt is not None:
+        samples = times / dt
+        between = ~(abs(samples - np.round(samples)) <= 1e-6 + 1e-12 * abs(samples))
+        if between.any():
+            raise InputError(
+                f"times must be whole multiples of dt ({options.show(dt)}), "
+                f"but one is {options.show(times[between][0])}"
+            )
+    return times
+
+
+def read_tf(value: object) -> Rows:
+    """Read numerators above a denominator, and line them up by power.
+
+    A row ends at its last number, which is its constant term. That reads both of SS2TF's layouts.
+    """
+    block = read_block(value, "tf", MOST_STATES + 1, "rows or coefficients")
+    if len(block.values) < 2:
+        raise InputError(
+            "tf needs a numerator row above a denominator row. "
+            "For a result of SS2TF, add # to its first cell, as in G2#"
+        )
+    rows = []
+    for i, row in enumerate(block.values, 1):
+        if np.isnan(row).all():
+            raise InputError(
+                f"row {i} of the numbers in tf is blank. Type a 0 in it if it is meant"
+            )
+        end = np.flatnonzero(~np.isnan(row))[-1] + 1
+        rows.append(np.trim_zeros(np.nan_to_num(row[:end]), "f").tolist())
+    if not rows[-1]:
+        raise InputError("the denominator, which is the last row of tf, is 0")
+    width = max(map(len, rows))
+    return [[0.0] * (width - len(row)) + row for row in rows]
+
+
+def read_proper_tf(value: object) -> Rows:
+    rows = read_tf(value)
+    if not rows[-1][0]:
+        raise InputError(
+            f"tf is improper: a numerator has degree {len(rows[0]) - 1}, above the denominator's "
+            f"{len(np.trim_zeros(rows[-1], 'f')) - 1}, so no state-space model has it"
+        )
+    return rows
