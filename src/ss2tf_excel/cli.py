@@ -1,0 +1,142 @@
+"""The `ss2tf` command: the add-in's functions without Excel."""
+
+import argparse
+import codecs
+import io
+import json
+import sys
+import time
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from ss2tf_excel.errors import WorkbookError
+from ss2tf_excel.workbook.book import ErrorValue, Grid, Value
+from ss2tf_excel.workbook.commands import evaluate, recalculate
+
+CLEAN, FAILING, UNREADABLE, INTERRUPTED = 0, 1, 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    _survive_narrow_consoles()
+    arguments = _parser().parse_args(argv)
+    try:
+        if arguments.command == "eval":
+            return _eval(arguments.formula, arguments.json)
+        return _recalc(arguments.book, arguments.output)
+    except WorkbookError as error:
+        print(f"ss2tf: {error}", file=sys.stderr)
+        return UNREADABLE
+    except KeyboardInterrupt:
+        print("ss2tf: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # as under `| head`
+        sys.stdout = io.StringIO()
+        return FAILING
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="ss2tf",
+        description="Calculate SS2TF and its companion functions without Excel.",
+        epilog="Exit codes: 0 clean, 1 failing cells, 2 the formula or file cannot be used.",
+    )
+    parser.add_argument("--version", action="version", version=f"ss2tf {version('ss2tf-excel')}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    one = commands.add_parser("eval", help="calculate one formula and print its result")
+    one.add_argument("formula", metavar="FORMULA", help='such as "=SS2TF({0,1;-2,-2},{0;1},{1,0})"')
+    one.add_argument("--json", action="store_true", help="print the result as a JSON list of rows")
+
+    book = commands.add_parser("recalc", help="calculate a workbook and save it with fresh values")
+    book.add_argument("book", type=Path, metavar="BOOK.xlsx")
+    book.add_argument(
+        "-o", "--output", type=Path, metavar="OUT.xlsx", help="default: BOOK.recalc.xlsx, beside it"
+    )
+    return parser
+
+
+def _eval(formula: str, as_json: bool) -> int:
+    rows, error = evaluate(formula)
+    if as_json:
+        print(json.dumps(rows, default=lambda cell: {"error": cell.code}))
+    elif not error or len(rows[0]) > 1 or len(rows) > 2:
+        print(_grid(rows))
+    if error:
+        print(error, file=sys.stderr)
+    return FAILING if error else CLEAN
+
+
+def _grid(rows: Grid) -> str:
+    """Align a result as a sheet does: text to the left, numbers to the right."""
+    texts = [list(map(_text, row)) for row in rows]
+    columns = list(zip(*rows, strict=True))
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    aligns = [
+        ">" if any(type(v) is float for v in c) and not _has_sentence(c) else "<" for c in columns
+    ]
+    lines = ("  ".join(map("{:{}{}}".format, row, aligns, widths)) for row in texts)
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def _has_sentence(column: Sequence[Value]) -> bool:
+    return any(isinstance(value, str) and value for value in column[1:])
+
+
+def _text(value: Value) -> str:
+    if isinstance(value, ErrorValue):
+        return value.code
+    if isinstance(value, bool):
+        return str(value).upper()
+    return value if isinstance(value, str) else repr(value).removesuffix(".0")
+
+
+def _recalc(book: Path, output: Path | None) -> int:
+    progress = _ProgressLine()
+    try:
+        report = recalculate(book, output, progress.show)
+    finally:
+        progress.clear()
+    for warning in report.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    formulas = "formula" if report.calculated == 1 else "formulas"
+    print(f"Saved {report.output}")
+    print(
+        f"{report.calculated:,} ss2tf-excel {formulas} calculated, {len(report.failures):,} failing"
+    )
+    for failure in report.failures:
+        print(f"  {failure}")
+    return FAILING if report.failures else CLEAN
+
+
+class _ProgressLine:
+    """A line on a terminal that appears once a run has lasted a second."""
+
+    def __init__(self) -> None:
+        self._due = time.monotonic() + 1 if sys.stderr.isatty() else float("inf")
+        self._width = 0
+
+    def show(self, done: int, total: int) -> None:
+        if time.monotonic() >= self._due:
+            self._due = time.monotonic() + 0.2
+            line = f"Calculating {done:,} of {total:,}".ljust(self._width)
+            self._width = len(line)
+            print(f"\r{line}", end="", file=sys.stderr, flush=True)
+
+    def clear(self) -> None:
+        if self._width:
+            print(f"\r{' ' * self._width}\r", end="", file=sys.stderr, flush=True)
+
+
+def _survive_narrow_consoles() -> None:
+    """Print a stand-in for what a Windows code page lacks, rather than fail."""
+
+    def stand_in(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        missing = error.object[error.start : error.end]
+        return "".join({"×": "x", "−": "-"}.get(c, "?") for c in missing), error.end
+
+    codecs.register_error("ss2tf", stand_in)
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="ss2tf")

@@ -1,0 +1,219 @@
+"""The adapter to formualizer: values in, formulas in, values out."""
+
+import io
+import math
+import signal
+import threading
+import zipfile
+from collections.abc import Callable, Iterable
+from functools import cache
+from itertools import groupby
+from typing import Any
+from xml.sax.saxutils import escape, quoteattr
+
+import formualizer as fz
+
+from ss2tf_excel.workbook import cellxml
+from ss2tf_excel.workbook.address import Position, a1
+from ss2tf_excel.workbook.book import ErrorValue, Table, Value, Values
+from ss2tf_excel.workbook.syntax import Unsupported, unparsable
+
+LARGEST_SPILL = 10_000  # cells; the engine gives #SPILL! beyond this
+
+Raw = Any  # A value as the engine has it: None, a scalar, an error's dict, or rows of these.
+
+_CODES = {
+    "Div": "#DIV/0!",
+    "Num": "#NUM!",
+    "Name": "#NAME?",
+    "Value": "#VALUE!",
+    "Ref": "#REF!",
+    "Null": "#NULL!",
+    "Na": "#N/A",
+    "Spill": "#SPILL!",
+    "Calc": "#CALC!",
+}
+_KINDS = {code: kind for kind, code in _CODES.items()}
+# The engine's own errors, which Excel does not have.
+CIRCULAR, NOT_IMPLEMENTED = ErrorValue("#CIRC!"), ErrorValue("#N/IMPL!")
+
+_MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+_OFFICE = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+_PACKAGE = "http://schemas.openxmlformats.org/package/2006"
+
+
+def from_raw(raw: Raw) -> Value:
+    """Convert one cell of a result. A blank result is 0, as in Excel."""
+    if isinstance(raw, dict):
+        if raw["kind"] in _CODES:
+            return ErrorValue(_CODES[raw["kind"]])
+        return CIRCULAR if raw["kind"] == "Circ" else NOT_IMPLEMENTED
+    if isinstance(raw, str | bool):
+        return raw
+    if not isinstance(raw, int | float | None):
+        return NOT_IMPLEMENTED
+    return float(raw or 0) if math.isfinite(raw or 0) else ErrorValue("#NUM!")
+
+
+def to_raw(value: Value) -> Raw:
+    if not isinstance(value, ErrorValue):
+        return value
+    own = {CIRCULAR: "Circ", NOT_IMPLEMENTED: "NImpl"}
+    return {"type": "Error", "kind": _KINDS.get(value.code) or own.get(value, "Value")}
+
+
+def rows_of(raw: Raw) -> list[list[Raw]]:
+    return raw if isinstance(raw, list) else [[raw]]
+
+
+def _scratch() -> fz.Workbook:
+    workbook = fz.Workbook(mode=fz.WorkbookMode.Ephemeral)
+    workbook.add_sheet("S")
+    workbook.set_temporal_egress("serial")
+    return workbook
+
+
+@cache
+def knows(function: str) -> bool:
+    """Tell whether the engine has a built-in function."""
+    workbook = _scratch()
+    try:
+        workbook.set_formula("S", 1, 1, f"={function}()")
+        return from_raw(workbook.evaluate_cell("S", 1, 1)) != ErrorValue("#NAME?")
+    except Exception:  # It got as far as objecting to the arguments.
+        return True
+
+
+def apply(function: str, calls: list[list[Raw]]) -> list[Raw]:
+    """Call a built-in function once for each list of single values."""
+    workbook, width = _scratch(), len(calls[0])
+    workbook.set_values_batch("S", 1, 1, calls)
+    for row in range(1, len(calls) + 1):
+        cells = ",".join(a1((row, column)) for column in range(1, width + 1))
+        workbook.set_formula("S", row, width + 1, f"={function}({cells})")
+    workbook.evaluate_all()
+    return [workbook.get_value("S", row, width + 1) for row in range(1, len(calls) + 1)]
+
+
+class Engine:
+    """One calculation of some sheets. It is not reused: the engine tracks edits to spills badly."""
+
+    def __init__(
+        self,
+        sheets: dict[str, Values],
+        names: Iterable[tuple[str | None, str, str]],
+        from_1904: bool,
+    ) -> None:
+        settings = fz.EvaluationConfig()
+        settings.enable_parallel = False
+        settings.date_system = "1904" if from_1904 else "1900"
+        self._workbook = fz.Workbook.from_bytes(
+            _values_file(sheets, names, from_1904),
+            config=fz.WorkbookConfig(mode=fz.WorkbookMode.Ephemeral, eval_config=settings),
+        )
+        self._workbook.set_temporal_egress("serial")
+        for name, values in sheets.items():
+            for position, value in values.items():
+                if isinstance(value, ErrorValue):  # The loader refuses the newer errors.
+                    self._workbook.set_value(name, *position, to_raw(value))
+
+    def add_table(self, sheet: str, table: Table) -> None:
+        self._workbook.add_table(
+            table.name,
+            sheet,
+            (*table.area.corner, table.area.bottom, table.area.right),
+            table.columns,
+            header_row=table.has_header,
+            totals_row=table.has_totals,
+        )
+
+    def register(self, name: str, function: Callable[..., Raw]) -> None:
+        self._workbook.register_function(name, function, max_args=256, allow_override_builtin=True)
+
+    def set_formula(self, sheet: str, position: Position, formula: str) -> None:
+        try:
+            self._workbook.set_formula(sheet, *position, "=" + formula)
+        except RuntimeError as error:
+            if "#CIRC" in str(error):
+                raise Unsupported("it is part of a circular reference") from None
+            if "parser" in str(error):
+                raise unparsable(error) from None
+            raise Unsupported(f"the engine refuses it ({error})") from None
+
+    def calculate(self) -> None:
+        """Calculate every formula. Ctrl+C in a callback would become #VALUE!, so it waits."""
+        interrupted = []
+
+        def interrupt(*_: object) -> None:
+            interrupted.append(True)
+            self._workbook.cancel()
+
+        in_main = threading.current_thread() is threading.main_thread()
+        previous = signal.signal(signal.SIGINT, interrupt) if in_main else None
+        try:
+            self._workbook.evaluate_all()
+        finally:
+            if previous is not None:
+                signal.signal(signal.SIGINT, previous)
+            if interrupted:
+                raise KeyboardInterrupt
+
+    def value(self, sheet: str, position: Position) -> Value:
+        return from_raw(self._workbook.get_value(sheet, *position))
+
+
+def _values_file(
+    sheets: dict[str, Values], names: Iterable[tuple[str | None, str, str]], from_1904: bool
+) -> bytes:
+    """Pack values and names as a bare .xlsx. Setting values one by one takes quadratic time."""
+    places = {name: i for i, name in enumerate(sheets)}
+    tabs = "".join(
+        f'<sheet name={quoteattr(name)} sheetId="{i + 1}" r:id="s{i}"/>'
+        for name, i in places.items()
+    )
+    defined = "".join(
+        f"<definedName name={quoteattr(name)}"
+        + (f' localSheetId="{places[sheet]}"' if sheet else "")
+        + f">{escape(reference)}</definedName>"
+        for sheet, name, reference in names
+    )
+
+    def relations(*targets: tuple[str, str, str]) -> str:
+        listed = "".join(
+            f'<Relationship Id="{key}" Type="{_OFFICE}/{kind}" Target="{target}"/>'
+            for key, kind, target in targets
+        )
+        return f'<Relationships xmlns="{_PACKAGE}/relationships">{listed}</Relationships>'
+
+    parts = {
+        "[Content_Types].xml": f'<Types xmlns="{_PACKAGE}/content-types"/>',
+        "_rels/.rels": relations(("w", "officeDocument", "xl/workbook.xml")),
+        "xl/_rels/workbook.xml.rels": relations(
+            *((f"s{i}", "worksheet", f"worksheets/sheet{i}.xml") for i in places.values())
+        ),
+        "xl/workbook.xml": f'<workbook xmlns="{_MAIN}" xmlns:r="{_OFFICE}">'
+        f'<workbookPr date1904="{int(from_1904)}"/><sheets>{tabs}</sheets>'
+        f"<definedNames>{defined}</definedNames></workbook>",
+    }
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for part, text in parts.items():
+            archive.writestr(part, text)
+        for name, values in sheets.items():
+            archive.writestr(f"xl/worksheets/sheet{places[name]}.xml", _sheet_xml(values))
+    return packed.getvalue()
+
+
+def _sheet_xml(values: Values) -> str:
+    def cell(position: Position) -> str:
+        kind, text = cellxml.encode(values[position])
+        if kind == "str":
+            inline = f'<is><t xml:space="preserve">{escape(text)}</t></is>'
+            return f'<c r="{a1(position)}" t="inlineStr">{inline}</c>'
+        return "" if kind == "e" else f'<c r="{a1(position)}" t="{kind}"><v>{text}</v></c>'
+
+    rows = "".join(
+        f'<row r="{row}">{"".join(map(cell, positions))}</row>'
+        for row, positions in groupby(sorted(values), key=lambda position: position[0])
+    )
+    return f'<worksheet xmlns="{_MAIN}"><sheetData>{rows}</sheetData></worksheet>'

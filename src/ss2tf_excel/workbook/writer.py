@@ -1,0 +1,129 @@
+"""Putting results into the sheets' XML. Only cells whose value or extent changed are touched."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from itertools import groupby
+
+from lxml import etree
+
+from ss2tf_excel.workbook import cellxml, metadata
+from ss2tf_excel.workbook.address import Area, Position, a1
+from ss2tf_excel.workbook.book import Kind, Sheet, Value
+from ss2tf_excel.workbook.calculate import Site
+from ss2tf_excel.workbook.package import Element, tag
+from ss2tf_excel.workbook.reader import File
+
+
+def write_results(file: File, sites: list[Site]) -> None:
+    mark = cache(partial(metadata.dynamic_mark, file.package, file.main))
+    for name, own in groupby(sites, key=lambda site: site.sheet.name.lower()):
+        part = file.sheet_parts[name]
+        if _write_sheet(file.package.xml(part), file.book.sheets[name], list(own), mark):
+            file.package.touch(part)
+
+
+def _write_sheet(root: Element, sheet: Sheet, sites: list[Site], mark: Callable[[], str]) -> bool:
+    fresh = [site for site in sites if site.rows is not None]
+    values: dict[Position, Value | None] = {
+        cell: None
+        for site in fresh
+        for cell in site.formula.area.cells()
+        if cell not in sheet.formulas
+    }
+    for site in fresh:
+        values.update(site.values())
+    changed = {c: v for c, v in values.items() if not cellxml.same(sheet.values.get(c), v)}
+    reshaped = [
+        site
+        for site in fresh
+        if site.formula.kind is not Kind.FIXED
+        and (
+            site.area != site.formula.area
+            or (site.blocked and site.formula.kind is not Kind.DYNAMIC)
+        )
+    ]
+    if not changed and not reshaped:
+        return False
+
+    grid = _Grid(root)
+    for position, value in changed.items():
+        cell = grid.cell(position)
+        cellxml.write_value(cell, value)
+        if position not in sheet.formulas:  # the empty <f> of a volatile array's other cells
+            for stale in cell.findall("{*}f"):
+                cell.remove(stale)
+    _unshare(grid, sheet, reshaped)
+    for site in reshaped:
+        cell, f = grid.cell(site.anchor), grid.formula(site.anchor)
+        f.set("t", "array")
+        f.set("ref", str(site.area))
+        if site.formula.kind is not Kind.DYNAMIC:
+            cell.set("cm", mark())
+    grid.put_in_order()
+    return True
+
+
+def _unshare(grid: "_Grid", sheet: Sheet, reshaped: list[Site]) -> None:
+    """Give each cell of a dragged formula its own text if one is to spill: arrays cannot share."""
+    groups = {grid.formula(site.anchor).get("si") for site in reshaped} - {None}
+    for position, formula in sheet.formulas.items() if groups else ():
+        if (f := grid.formula(position)).get("si") in groups:
+            f.text = cellxml.escape(formula.text)
+            for attribute in "t", "si", "ref":
+                f.attrib.pop(attribute, "")
+
+
+class _Grid:
+    """The rows and cells of a sheet's XML, made as they are needed."""
+
+    def __init__(self, root: Element) -> None:
+        self._root, self._data = root, next(root.iterchildren("{*}sheetData"))
+        self._rows = dict(cellxml.rows_of(self._data))
+        self._cells = {n: dict(cellxml.cells_of(row, n)) for n, row in self._rows.items()}
+        self._grown: set[int] = set()
+        self._column_styles = [
+            (int(c.get("min", 0)), int(c.get("max", 0)), c.get("style"))
+            for c in root.iterfind("{*}cols/{*}col[@style]")
+        ]
+
+    def formula(self, position: Position) -> Element:
+        return next(self.cell(position).iterchildren("{*}f"))
+
+    def cell(self, position: Position) -> Element:
+        number, column = position
+        if number not in self._rows:
+            self._rows[number] = etree.SubElement(self._data, tag(self._data, "row"), r=str(number))
+        row, cells = self._rows[number], self._cells.setdefault(number, {})
+        if position not in cells:
+            cells[position] = etree.SubElement(row, tag(row, "c"), r=a1(position))
+            self._grown.add(number)
+            # A cell that is not stored shows its row's or column's style. Keep that look.
+            styles = [
+                style for first, last, style in self._column_styles if first <= column <= last
+            ]
+            if (
+                style := row.get("s")
+                if row.get("customFormat") in ("1", "true")
+                else next(iter(styles), None)
+            ):
+                cells[position].set("s", style)
+        return cells[position]
+
+    def put_in_order(self) -> None:
+        if not self._grown:
+            return
+        for number in self._grown:
+            row = self._rows[number]
+            row.attrib.pop("spans", "")
+            for position, cell in sorted(self._cells[number].items()):
+                cell.set("r", a1(position))
+                row.append(cell)
+            row.extend(row.findall("{*}extLst"))
+        for number, row in sorted(self._rows.items()):
+            row.set("r", str(number))
+            self._data.append(row)
+        rows, columns = zip(
+            *(cell for cells in self._cells.values() for cell in cells), strict=True
+        )
+        for dimension in self._root.iterchildren("{*}dimension"):
+            dimension.set("ref", str(Area(min(rows), min(columns), max(rows), max(columns))))
