@@ -41,7 +41,7 @@ def table(rows: Iterable[Iterable[float | str]], header: Sequence[str] = ()) -> 
 
 def realization(model: Model, matrix: str | None) -> Rectangle:
     """Lay out one of a model's matrices, or the block [A B; C D]."""
-    A, B, C, D = model.matrices
+    A, B, C, D = model
     return table(getattr(model, matrix) if matrix else np.block([[A, B], [C, D]]))
 
 

@@ -1,5 +1,9 @@
 """Four ranges to a model whose shapes agree."""
 
+import math
+from itertools import chain
+from typing import Any
+
 import numpy as np
 
 from ss2tf_excel.cells import options
@@ -8,6 +12,8 @@ from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.model import Model, Reals
 
 MOST_STATES = 500
+Matrices = tuple[Reals, Reals, Reals, Reals]
+_NUMBERS = frozenset({float, int})
 _DRAGGED = "If the formula was dragged, pin its ranges with $"
 
 
@@ -15,11 +21,7 @@ def read_model(
     A: object, B: object, C: object, D: object, input: object, output: object, *, siso: bool = False
 ) -> Model:
     """Read the model from one input to the chosen output, or to all unless `siso`."""
-    a = _read(A, "A")
-    states = _states(a)
-    b = _fit(_read(B, "B"), a, states, "B", "row")
-    c = _fit(_read(C, "C").transposed(), a.transposed(), states, "C", "column").transposed()
-    d = _feedthrough(read_block(D, "D", MOST_STATES, "inputs or outputs"), b, c)
+    a, b, c, d = _plain_numbers(A, B, C, D) or _as_people_fill_them(A, B, C, D)
     outputs, inputs = d.shape
 
     column = options.count(input, "input", inputs)
@@ -34,14 +36,42 @@ def read_model(
             f"C has {outputs} rows, so the model has {outputs} outputs. "
             f"Choose one with the output argument, from 1 to {outputs}"
         )
-    j = slice(column - 1, column) if column else slice(None)
-    i = slice(row - 1, row) if row else slice(None)
-    return Model(
-        a.filled(states, states),
-        b.filled(states, inputs)[:, j],
-        c.filled(outputs, states)[i],
-        d[i, j],
-    )
+    if column:
+        b, d = b[:, column - 1 : column], d[:, column - 1 : column]
+    if row:
+        c, d = c[row - 1 : row], d[row - 1 : row]
+    return Model(a, b, c, d)
+
+
+def _plain_numbers(A: Any, B: Any, C: Any, D: Any) -> Matrices | None:
+    """Take the short way for rectangles of finite numbers whose shapes agree."""
+    A, B, C = [m if type(m) is list else [[m]] for m in (A, B, C)]
+    try:
+        n, m, p = len(A), len(B[0]), len(C)
+        if not n * m * p or max(n, m, p) > MOST_STATES:
+            return None
+        if type(D) is not list:
+            D = [[0.0] * m] * p if D is None or (type(D) in _NUMBERS and not D) else [[D]]
+        rows = [*A, *C, *B, *D]
+        if len(B) != n or list(map(len, rows)) != [n] * (n + p) + [m] * (n + p):
+            return None
+        cells = list(chain.from_iterable(rows))
+        if not (_NUMBERS.issuperset(map(type, cells)) and math.isfinite(sum(cells))):
+            return None
+        flat = np.array(cells, dtype=float)
+    except (TypeError, LookupError, OverflowError):
+        return None  # The long way names the cause.
+    left, right = flat[: n * (n + p)].reshape(-1, n), flat[n * (n + p) :].reshape(-1, m)
+    return left[:n], right[:n], left[n:], right[n:]
+
+
+def _as_people_fill_them(A: object, B: object, C: object, D: object) -> Matrices:
+    a = _read(A, "A")
+    states = _states(a)
+    b = _fit(_read(B, "B"), a, states, "B", "row")
+    c = _fit(_read(C, "C").transposed(), a.transposed(), states, "C", "column").transposed()
+    d = _feedthrough(read_block(D, "D", MOST_STATES, "inputs or outputs"), b, c)
+    return a.filled(states, states), b.filled(states, d.shape[1]), c.filled(len(d), states), d
 
 
 def _read(value: object, name: str) -> Block:
@@ -60,15 +90,14 @@ def _states(a: Block) -> int:
     states: int = max(a.values.shape)
     if min(a.room) < states:
         raise InputError(f"A must be a square 2D matrix, but it is {a.size}")
-    if a.has_blanks:
-        used = np.zeros((states, states), dtype=bool)
-        used[: a.values.shape[0], : a.values.shape[1]] = ~np.isnan(a.values)
-        for line, lines in ("row", used.any(axis=1)), ("column", used.any(axis=0)):
-            if not lines.all():
-                raise InputError(
-                    f"A has a wholly blank {line}, for state {lines.argmin() + 1} of {states}. "
-                    f"Type a 0 in it if it is meant. {_DRAGGED}"
-                )
+    blank = np.ones((states, states), dtype=bool)
+    blank[: a.values.shape[0], : a.values.shape[1]] = np.isnan(a.values)
+    for line, lines in ("row", blank.all(axis=1)), ("column", blank.all(axis=0)):
+        if lines.any():
+            raise InputError(
+                f"A has a wholly blank {line}, for state {lines.argmax() + 1} of {states}. "
+                f"Type a 0 in it if it is meant. {_DRAGGED}"
+            )
     return states
 
 

@@ -9,8 +9,8 @@ from ss2tf_excel.errors import InputError
 
 def single(value: object, name: str) -> object:
     """Give the one cell of an option, or None for the default."""
-    if value is None:
-        return None
+    if value is None or type(value) is float:
+        return value
     grid = as_grid(value)
     if len(grid) != 1 or len(grid[0]) != 1:
         raise InputError(f"{name} must be a single value, but it is a range. Select one cell")

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,6 @@ class Block:
 
     values: Reals  # Up to the last row and column that hold something. NaN marks a blank.
     room: tuple[int, int]  # The size with the blank rows and columns at the end.
-    has_blanks: bool = True
     # A row (column) whose only content is a label may be a heading, or a line of blanks for 0.
     maybe_heading: tuple[bool, bool] = (False, False)
 
@@ -31,7 +29,7 @@ class Block:
         return "{}×{}".format(*self.values.shape)
 
     def transposed(self) -> "Block":
-        return Block(self.values.T, self.room[::-1], self.has_blanks, self.maybe_heading[::-1])
+        return Block(self.values.T, self.room[::-1], self.maybe_heading[::-1])
 
     def without_first_row(self) -> "Block":
         return Block(self.values[1:], (self.room[0] - 1, self.room[1]))
@@ -42,8 +40,6 @@ class Block:
 
     def filled(self, rows: int, columns: int) -> Reals:
         """Give a matrix of this size, with 0 for every blank."""
-        if not self.has_blanks and self.values.shape == (rows, columns):
-            return self.values
         matrix = np.zeros((rows, columns))
         matrix[: self.values.shape[0], : self.values.shape[1]] = np.nan_to_num(self.values)
         return matrix
@@ -93,9 +89,6 @@ def cell_error(cell: Exception, where: str) -> InputError:
 def read_block(value: object, name: str, limit: int, unit: str) -> Block:
     """Read a range of at most `limit` rows and columns of numbers; `unit` says what they are."""
     grid = as_grid(value)
-    if len(grid) <= limit and (block := _plain_numbers(grid, limit)):
-        return block
-
     if not all(isinstance(row, list | tuple) and len(row) == len(grid[0]) for row in grid):
         raise InputError(f"the rows of {name} differ in length. Give a rectangular range")
     room = len(grid), len(grid[0])
@@ -128,20 +121,7 @@ def read_block(value: object, name: str, limit: int, unit: str) -> Block:
         bool(left and not headed and blank[:1].all()),
         bool(top and not left and blank[:, :1].all()),
     )
-    return Block(values, (room[0] - top, room[1] - left), True, maybe_heading)
-
-
-def _plain_numbers(grid: Grid, limit: int) -> Block | None:
-    """Take the short way for a rectangle of finite numbers."""
-    try:
-        cells: list[Any] = list(chain.from_iterable(grid))
-        if {*map(type, cells)} <= {float, int} and math.isfinite(sum(cells)):
-            values = np.array(grid, dtype=float)
-            if values.ndim == 2 and 0 < values.shape[1] <= limit:
-                return Block(values, (values.shape[0], values.shape[1]), has_blanks=False)
-    except (TypeError, ValueError, OverflowError):
-        pass  # The long way names the cause.
-    return None
+    return Block(values, (room[0] - top, room[1] - left), maybe_heading)
 
 
 def _without_blank_end(grid: Grid) -> Grid:

@@ -59,7 +59,7 @@ def summary(model: Model, dt: float | None) -> Rectangle:
         places = conversion().trimmed
         listed = [
             f"{('numerator', 'denominator')[i]} {variable}^{model.states - k}"
-            f" (was {double_or_nan(transfer(0)[i][k]):.2g})"
+            f" (was {double_or_nan(transfer(0)[i].coefficient(k)):.2g})"
             for i, k in places[:_MOST_LISTED]
         ]
         more = f" and {len(places) - _MOST_LISTED} more" if len(places) > _MOST_LISTED else ""

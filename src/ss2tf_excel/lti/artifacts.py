@@ -42,7 +42,7 @@ def trim(model: Model, transfer: Transfer, suspects: set[Place] | None = None) -
         suspects = _moved(rows, transfer(twin), suspects, _SHAKY)
         found |= _moved(rows, transfer(twin), suspects, _DECIDED)
         suspects -= found
-    trimmed = _without(rows, found)
+    trimmed = _without(rows, found) if found else rows
 
     # Trimming an end gives its neighbour the same test.
     while dwarfed := _dwarfed(model, trimmed):
@@ -77,9 +77,9 @@ def _dwarfed(model: Model, rows: list[Polynomial]) -> set[Place]:
     """Find the coefficients below 1e-12 and below 1e-12 of what their neighbours imply."""
     tiny = {}
     for i, row in enumerate(rows):
-        sizes = row.sizes()
-        if len(sizes) > 1 and min(sizes.values()) < _LOG_TINY:
-            tiny[i] = sizes
+        entries = [abs(c) for c in row.ints if c]
+        if len(entries) > 1 and min(entries) * 10**12 < row.scale:
+            tiny[i] = row.sizes()
     if not tiny:
         return set()
 

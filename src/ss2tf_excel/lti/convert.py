@@ -1,6 +1,7 @@
 """SS2TF's three methods."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from typing import NamedTuple
 
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti import artifacts, exact, floating
@@ -15,8 +16,7 @@ _FLOATING_SECONDS = 0.3  # With a dearer pass than this, "auto" goes straight to
 _LARGE = 24  # From this many states on, a look in doubles is far cheaper than exact arithmetic.
 
 
-@dataclass(frozen=True)
-class Conversion:
+class Conversion(NamedTuple):
     """What "auto" found, and how."""
 
     rows: Rows
@@ -68,12 +68,17 @@ def auto(model: Model, transfer: Transfer, budget: Budget) -> Conversion:
         else:
             reason = "the check could not vouch for every coefficient from python-control"
 
-    stored = transfer(0)
-    kept = artifacts.trim(model, transfer, suspects(model, stored, bounds, budget))
+    stored, rounded, doubted = transfer(0), None, None
+    with suppress(NumericError):  # What does not fit a double may yet be an artifact.
+        rounded = [row.rounded() for row in stored]
+    if rounded and bounds:
+        doubted = _suspects(model, rounded, bounds, budget)
+    kept = artifacts.trim(model, transfer, doubted)
+    if rounded and kept is stored:
+        return Conversion(rounded, reason)
     trimmed = tuple(
         (i, k)
         for i, (before, after) in enumerate(zip(stored, kept, strict=True))
-        if before is not after
         for k, (x, y) in enumerate(zip(before.ints, after.ints, strict=True))
         if x != y
     )
@@ -85,22 +90,14 @@ def _foresee_overflow(model: Model) -> None:
         raise NumericError(TOO_LARGE)
 
 
-def suspects(
-    model: Model, stored: list[Polynomial], bounds: Rows | None, budget: Budget
-) -> set[Place] | None:
-    """Narrow down the coefficients that the last digit of the cells may decide. None: any."""
-    if bounds is None:
-        return None
-    try:
-        rows = [row.rounded() for row in stored]
-    except NumericError:
-        return None
-    # A twin moves a coefficient by at most 20 of its error bounds, so by a tenth of 200.
+def _suspects(model: Model, rows: Rows, bounds: Rows, budget: Budget) -> set[Place]:
+    """Narrow down the coefficients that the last digit of the cells may decide."""
+    # A twin moves a coefficient by at most 5 of its error bounds, which is a tenth of 50.
     places = {
         (i, k)
         for i, (row, bound) in enumerate(zip(rows, bounds, strict=True))
         for k, x in enumerate(row)
-        if x and not abs(x) > 200 * bound[k]
+        if x and not abs(x) > 50 * bound[k]
     }
     if places and model.states >= _LARGE:
         # A coefficient that survives a 50,000 times harder shake, and doubles, is no artifact.

@@ -8,12 +8,14 @@ det(sI − A) = Σ a_k s^(n−k), the adjugate gives adj(sI − A) B = Σ v_k s^
 So one characteristic polynomial and one pass over v serve every output.
 """
 
+import math
 import random
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, reduce
 from itertools import cycle
+from operator import or_
+from typing import NamedTuple
 
 import flint
 import numpy as np
@@ -37,8 +39,7 @@ _BYTES_PER_SECOND = 3e7  # Results are paid for by size too, which keeps a call 
 _SMALL = 16  # Up to this many states, looking for blocks costs more than it saves.
 
 
-@dataclass(frozen=True)
-class Integers:
+class Integers(NamedTuple):
     """A matrix as row-major integers over 2**shift."""
 
     entries: list[int]
@@ -57,7 +58,17 @@ def _nudges(seed: int) -> list[int]:
 
 
 def _integers(matrix: Reals) -> Integers:
-    ratios = list(map(float.as_integer_ratio, matrix.ravel().tolist()))
+    values = matrix.ravel().tolist()
+    if len(values) > _SMALL:  # Scaling by the smallest entry's last bit is quicker, if it fits.
+        shift = 53 - math.frexp(min(map(abs, filter(None, values)), default=1))[1]
+        if 0 < shift < 900 and max(map(abs, values)) < 1e30:
+            entries = list(map(int, (matrix * 2.0**shift).ravel().tolist()))
+            common = reduce(or_, entries)
+            spare = min((common & -common).bit_length() - 1, shift)
+            if spare < 8:
+                return Integers(entries, shift)
+            return Integers([x >> spare for x in entries], shift - spare)
+    ratios = list(map(float.as_integer_ratio, values))
     scale = max([d for _, d in ratios])
     return Integers([n * (scale // d) for n, d in ratios], scale.bit_length() - 1)
 
@@ -79,8 +90,8 @@ def _twin(matrix: Reals, twin: int, seed: int) -> Integers:
 def _as_integers(model: Model, twin: int = 0) -> list[Integers]:
     """Give A, B, C and D of the model itself (twin 0) or of one of its twins."""
     if not twin:
-        return [_integers(m) for m in model.matrices]
-    return [_twin(m, twin, seed=4 * twin + i) for i, m in enumerate(model.matrices)]
+        return [_integers(m) for m in model]
+    return [_twin(m, twin, seed=4 * twin + i) for i, m in enumerate(model)]
 
 
 def _blocks(A: Reals) -> list[list[int]]:
@@ -103,10 +114,10 @@ def _product_seconds(entries: list[int], bits: int, other_bits: float) -> float:
     return 1e-8 * len(entries) + filled * (4e-8 + 8e-10 * (1 + bits // 64) * other_bits / 64)
 
 
-def _unscaled(ints: list[flint.fmpz], step: int, shift: int = 0) -> Polynomial:
-    """Put the coefficients ints[k] / 2**(k step + shift) over one scale."""
-    n = len(ints) - 1
-    return Polynomial([int(c) << (n - k) * step for k, c in enumerate(ints)], 1 << n * step + shift)
+def _unscaled(ints: list[flint.fmpz], step: int, lift: int = 0) -> Polynomial:
+    """Put the coefficients ints[k] * 2**(lift − k step) over one scale."""
+    top = (len(ints) - 1) * step
+    return Polynomial([int(c) << top + lift - k * step for k, c in enumerate(ints)], 1 << top)
 
 
 def block_polynomials(model: Model, budget: Budget, twin: int = 0) -> list[Polynomial]:
@@ -144,23 +155,22 @@ def transfer(model: Model, budget: Budget, twin: int = 0) -> list[Polynomial]:
     a = characteristic.coeffs()[::-1]
 
     v = b = flint.fmpz_mat(n, 1, B.entries)
-    c = flint.fmpz_mat(p, n, C.entries)
-    columns = [[0] * p, (c * v).entries()]
+    columns = [0] * n + B.entries
     for a_k in a[1:-1]:
         v = step * v + b * a_k
-        columns.append((c * v).entries())
+        columns += v.entries()
+    outputs = flint.fmpz_mat(p, n, C.entries) * flint.fmpz_mat(n + 1, n, columns).transpose()
 
     # C v_k is over 2**((k−1) A.shift + B.shift + C.shift), and D a_k over 2**(k A.shift + D.shift).
-    lift, shift = A.shift + D.shift, B.shift + C.shift
-    numerators = [
-        _unscaled(
-            [(x << lift) + (d << shift) * a_k for x, a_k in zip(row, a, strict=True)],
-            A.shift,
-            shift + D.shift,
-        )
-        for d, *row in zip(D.entries, *columns, strict=True)
-    ]
-    return [*numerators, _unscaled(a, A.shift)]
+    den = _unscaled(a, A.shift)
+    shift = B.shift + C.shift
+    rows = []
+    for row, d in zip(outputs.tolist(), D.entries, strict=True):
+        ints = _unscaled(row, A.shift, A.shift + D.shift).ints
+        if d:
+            ints = [x + (d * a_k << shift) for x, a_k in zip(ints, den.ints, strict=True)]
+        rows.append(Polynomial(ints, den.scale << shift + D.shift))
+    return [*rows, den]
 
 
 def markov(model: Model, budget: Budget, twin: int = 0) -> Iterator[Fraction]:

@@ -28,7 +28,7 @@ def seconds(model: Model) -> float:
 
 def in_range(model: Model) -> bool:
     """Tell whether doubles can be trusted not to overflow on the way."""
-    return all(np.vdot(m, m) < _LARGEST_ENTRY**2 for m in model.matrices)
+    return bool(sum(map(np.vdot, model, model)) < _LARGEST_ENTRY**2)
 
 
 def ask_control(model: Model) -> Rows | None:
@@ -37,7 +37,7 @@ def ask_control(model: Model) -> Rows | None:
 
     width = model.states + 1
     try:
-        system = control.ss2tf(*model.matrices)
+        system = control.ss2tf(*model)
     except (ArithmeticError, ValueError):  # includes NumPy's and Slycot's failures to converge
         return None
     denominators = system.den_array[:, 0]
@@ -55,7 +55,7 @@ def unchecked(model: Model, budget: Budget) -> Rows:
     rows = ask_control(model) if in_range(model) else None
     if rows is None:
         try:  # python-control's own route without Slycot, before it drops any states
-            rows = np.vstack(ss2tf(*model.matrices)).real.tolist()
+            rows = np.vstack(ss2tf(*model)).real.tolist()
         except np.linalg.LinAlgError:
             raise NumericError(TOO_LARGE) from None
     if not np.isfinite(rows).all():
@@ -63,12 +63,28 @@ def unchecked(model: Model, budget: Budget) -> Rows:
     return rows
 
 
-def _closed_loops(model: Model) -> Reals:
-    """Stack A − BC for each output, then A."""
-    stack = np.empty((model.outputs + 1, *model.A.shape))
-    stack[:] = model.A
-    stack[:-1] -= model.B * model.C[:, None, :]
-    return stack
+def _closed_loops(model: Model) -> list[Reals]:
+    """Give A − BC for each output, then A."""
+    return [*(model.A - model.B * c for c in model.C), model.A]
+
+
+def _negated_eigenvalues(matrix: Reals) -> list[complex]:
+    """Call LAPACK directly: on small matrices, NumPy's checks take longer than the work."""
+    from scipy.linalg.lapack import dgeev
+
+    real, imaginary, _, _, failed = dgeev(-matrix, compute_vl=0, compute_vr=0)
+    return (
+        [math.nan] * len(matrix)
+        if failed
+        else list(map(complex, real.tolist(), imaginary.tolist()))
+    )
+
+
+def _singular_values(matrix: Reals) -> list[float]:
+    from scipy.linalg.lapack import dgesvd
+
+    _, singular, _, failed = dgesvd(matrix, compute_uv=0)
+    return [math.inf] * len(matrix) if failed else list(singular.tolist())
 
 
 def _expand(terms: list[float] | list[complex]) -> list[float]:
@@ -85,7 +101,7 @@ def _expand(terms: list[float] | list[complex]) -> list[float]:
 
 def from_eigenvalues(model: Model) -> Rows:
     """Work out the transfer function in doubles."""
-    *closed, den = map(_expand, (-np.linalg.eigvals(_closed_loops(model))).tolist())
+    *closed, den = [_expand(_negated_eigenvalues(m)) for m in _closed_loops(model)]
     numerators = [
         [(x - a) + d * a for x, a in zip(row, den, strict=True)]
         for row, [d] in zip(closed, model.D.tolist(), strict=True)
@@ -99,13 +115,13 @@ def error_bounds(model: Model) -> Rows:
     A change E in a matrix moves its k-th coefficient by at most (n−k+1) e_(k−1)(σ) ‖E‖ to first
     order, where e is the elementary symmetric function of the singular values (Ipsen and Rehman,
     "Perturbation bounds for determinants and characteristic polynomials", 2008). The eigenvalue
-    solver's ‖E‖ is taken as (12 + n) roundoffs of the norm; the tests measure that margin.
+    solver's ‖E‖ is taken as (40 + 2 * n) roundoffs of the norm; the tests measure that margin.
     """
     n = model.states
-    *closed, own = np.linalg.svd(_closed_loops(model), compute_uv=False).tolist()
+    *closed, own = map(_singular_values, _closed_loops(model))
 
     def bounds(singular: list[float]) -> list[float]:
-        change = (12 + n) * ROUNDOFF * max(singular[0], own[0])
+        change = (40 + 2 * n) * ROUNDOFF * max(singular[0], own[0])
         e = _expand([sigma + change for sigma in singular])
         return [0.0, *[(n - k) * e[k] * change + _UNDERFLOW for k in range(n)]]
 

@@ -1,6 +1,6 @@
 """The model that every calculation starts from."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,11 +17,13 @@ TINY = 1e-12  # The size below which a number may be an artifact.
 
 def is_whole(matrix: Reals) -> bool:
     """Tell whether every entry is a whole number of at most 15 digits, so holds no rounding."""
-    return all(x.is_integer() and abs(x) < 1e15 for x in matrix.flat)
+    if not matrix.item(0).is_integer():  # the usual case, at a fraction of the cost
+        return False
+    entries = matrix.ravel().tolist()
+    return all(map(float.is_integer, entries)) and max(map(abs, entries)) < 1e15
 
 
-@dataclass(frozen=True)
-class Model:
+class Model(NamedTuple):
     """A state-space model with one input: B and D have one column. Every entry is finite."""
 
     A: Reals
@@ -38,12 +40,8 @@ class Model:
         return len(self.C)
 
     @property
-    def matrices(self) -> tuple[Reals, Reals, Reals, Reals]:
-        return self.A, self.B, self.C, self.D
-
-    @property
     def whole(self) -> bool:
-        return all(map(is_whole, self.matrices))
+        return all(map(is_whole, self))
 
     def shaken(self, size: float, seed: int = 0) -> "Model":
         """Move each entry by `size` to twice `size` of itself, the same way every time."""
@@ -51,7 +49,7 @@ class Model:
         return Model(
             *(
                 m * (1 + size * rng.uniform(1, 2, m.shape) * rng.choice([-1, 1], m.shape))
-                for m in self.matrices
+                for m in self
             )
         )
 

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import flint
 
@@ -44,8 +44,7 @@ def tidy(value: float, error: float) -> float:
     return short if abs(short - value) <= error else value
 
 
-@dataclass(frozen=True)
-class Polynomial:
+class Polynomial(NamedTuple):
     """The coefficients `ints[k] / scale`, highest power first. Leading zeros are kept."""
 
     ints: list[int]
@@ -62,7 +61,7 @@ class Polynomial:
         ints = [int(c) for c in reversed(poly.coeffs())]
         return cls([0] * (length - len(ints)) + ints, scale)
 
-    def __getitem__(self, place: int) -> Fraction:
+    def coefficient(self, place: int) -> Fraction:
         return Fraction(self.ints[place], self.scale)
 
     def to_flint(self) -> flint.fmpz_poly:

@@ -116,7 +116,7 @@ def _precise(model: Model, moment: float, discrete: bool, budget: Budget) -> flo
     for bits in 192, 1280:
         budget.spend(products * (5e-6 + n**2.6 * 1.5e-9 * bits), _ADVICE)
         with flint.ctx.workprec(bits):
-            A, B, C = (flint.arb_mat(m.tolist()) for m in model.matrices[:3])
+            A, B, C = (flint.arb_mat(m.tolist()) for m in model[:3])
             value = (C * (A ** int(moment) if discrete else (A * moment).exp()) * B)[0, 0]
         if value.rel_accuracy_bits() > 53 or abs(value) < SMALLEST:
             return float(value)
