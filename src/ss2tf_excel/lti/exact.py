@@ -1,11 +1,11 @@
 """The transfer function in integer arithmetic.
 
-A double is an integer times a power of two, so nothing here rounds. With
-det(sI − A) = Σ a_k s^(n−k), the adjugate gives adj(sI − A) B = Σ v_k s^(n−k), where
+A double is an integer times a power of two, so nothing here rounds. As a series,
 
-    v_1 = B,    v_(k+1) = A v_k + a_k B,    and the numerators are C v_k + D a_k.
+    H = D + CB/s + CAB/s² + CA²B/s³ + ...
 
-So one characteristic polynomial and one pass over v serve every output.
+and a numerator is the polynomial part of H det(sI − A). So one characteristic polynomial and one
+pass over B, AB, A²B, ... serve every output.
 """
 
 import math
@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache, reduce
 from itertools import cycle
-from operator import or_
+from operator import mul, or_
 from typing import NamedTuple
 
 import flint
@@ -35,7 +35,7 @@ _ADVICE = (
     "Exact arithmetic slows with more states, more outputs and a wider spread of sizes in the "
     "cells. Reduce the model or choose one output; SS2ZPK and SS.BODE reach further"
 )
-_BYTES_PER_SECOND = 3e7  # Results are paid for by size too, which keeps a call well under 1 GB.
+_SECONDS_PER_BIT = 1.2e-8  # of the results. Paying for them also keeps a call well under 1 GB.
 _SMALL = 16  # Up to this many states, looking for blocks costs more than it saves.
 
 
@@ -57,28 +57,26 @@ def _nudges(seed: int) -> list[int]:
     return [int(unit * (1 + 2 * rng.random()) * (-1) ** (rng.random() < 0.5)) for _ in range(1021)]
 
 
-def _integers(matrix: Reals) -> Integers:
-    values = matrix.ravel().tolist()
-    if len(values) > _SMALL:  # Scaling by the smallest entry's last bit is quicker, if it fits.
-        shift = 53 - math.frexp(min(map(abs, filter(None, values)), default=1))[1]
-        if 0 < shift < 900 and max(map(abs, values)) < 1e30:
-            entries = list(map(int, (matrix * 2.0**shift).ravel().tolist()))
-            common = reduce(or_, entries)
-            spare = min((common & -common).bit_length() - 1, shift)
-            if spare < 8:
-                return Integers(entries, shift)
-            return Integers([x >> spare for x in entries], shift - spare)
-    ratios = list(map(float.as_integer_ratio, values))
-    scale = max([d for _, d in ratios])
-    return Integers([n * (scale // d) for n, d in ratios], scale.bit_length() - 1)
+def _integers(values: list[float]) -> Integers:
+    # Scaling by the last bit of the smallest entry is quick, where it stays within range.
+    shift = 53 - math.frexp(min(map(abs, filter(None, values)), default=1))[1]
+    if 0 < shift < 900 and min(values) > -1e30 and max(values) < 1e30:
+        entries = list(map(int, map((2.0**shift).__mul__, values)))
+        common = reduce(or_, entries, 1 << shift)
+        spare = (common & -common).bit_length() - 1
+        if spare < 8:
+            return Integers(entries, shift)
+        return Integers([x >> spare for x in entries], shift - spare)
+    exact = Polynomial.of(values)
+    return Integers(exact.ints, exact.scale.bit_length() - 1)
 
 
 def _twin(matrix: Reals, twin: int, seed: int) -> Integers:
     if is_whole(matrix):
-        return _integers(matrix)
+        return _integers(matrix.ravel().tolist())
     if twin == STRAY_TWIN:
         matrix = np.where(abs(matrix) < TINY, matrix / 2, matrix)
-    stored = _integers(matrix)
+    stored = _integers(matrix.ravel().tolist())
     room = max(0, _TWIN_BITS - min((x.bit_length() for x in stored.entries if x), default=0))
     moved = [
         (x << room) + ((x << room) * nudge >> _TWIN_BITS)
@@ -89,9 +87,16 @@ def _twin(matrix: Reals, twin: int, seed: int) -> Integers:
 
 def _as_integers(model: Model, twin: int = 0) -> list[Integers]:
     """Give A, B, C and D of the model itself (twin 0) or of one of its twins."""
-    if not twin:
-        return [_integers(m) for m in model]
-    return [_twin(m, twin, seed=4 * twin + i) for i, m in enumerate(model)]
+    if twin:
+        return [_twin(m, twin, seed=4 * twin + i) for i, m in enumerate(model)]
+    A, B, C, D = [m.ravel().tolist() for m in model]
+    if len(A) > _SMALL:
+        return list(map(_integers, (A, B, C, D)))
+    entries, shift = _integers(A + B + C + D)  # On a tiny model, one scale for all is quickest.
+    b, c, d = len(A), len(A) + len(B), -len(D)
+    return [
+        Integers(part, shift) for part in (entries[:b], entries[b:c], entries[c:d], entries[d:])
+    ]
 
 
 def _blocks(A: Reals) -> list[list[int]]:
@@ -136,37 +141,37 @@ def _charpolys(A: Integers, groups: list[list[int]], budget: Budget) -> list[fli
     ]
 
 
+def _series(step: flint.fmpz_mat, B: Integers, C: Integers) -> Iterator[list[flint.fmpz]]:
+    """Give CB, CAB, CA²B, ... without their powers of two."""
+    n = len(B.entries)
+    v, c = flint.fmpz_mat(n, 1, B.entries), flint.fmpz_mat(len(C.entries) // n, n, C.entries)
+    yield (c * v).entries()
+    for _ in range(n - 1):
+        v = step * v
+        yield (c * v).entries()
+
+
 def transfer(model: Model, budget: Budget, twin: int = 0) -> list[Polynomial]:
     """Give each output's numerator, then the denominator, with n+1 coefficients each."""
     n, p = model.states, model.outputs
-    if n > _SMALL:
-        budget.spend(6e-7 * n * (n + p), _ADVICE)
     A, B, C, D = _as_integers(model, twin)
     step = flint.fmpz_mat(n, n, A.entries)
     if n > _SMALL or p > _SMALL:
         length = n * max(A.bits, A.shift) + B.bits + C.bits + D.shift
         products = sum(_product_seconds(m.entries, m.bits, length / 2) for m in (A, C))
-        budget.spend(n * products + (p + 1) * n * length / 8 / _BYTES_PER_SECOND, _ADVICE)
-        characteristic = flint.fmpz_poly([1])
-        for factor in _charpolys(A, _blocks(model.A), budget):
-            characteristic *= factor
+        results = (p + 1) * n * length * _SECONDS_PER_BIT
+        budget.spend(1e-6 * n * (n + p) + n * products + results, _ADVICE)
+        characteristic = reduce(mul, _charpolys(A, _blocks(model.A), budget))
     else:
         characteristic = step.charpoly()
     a = characteristic.coeffs()[::-1]
+    den, in_reciprocal = _unscaled(a, A.shift), flint.fmpz_poly(a)
 
-    v = b = flint.fmpz_mat(n, 1, B.entries)
-    columns = [0] * n + B.entries
-    for a_k in a[1:-1]:
-        v = step * v + b * a_k
-        columns += v.entries()
-    outputs = flint.fmpz_mat(p, n, C.entries) * flint.fmpz_mat(n + 1, n, columns).transpose()
-
-    # C v_k is over 2**((k−1) A.shift + B.shift + C.shift), and D a_k over 2**(k A.shift + D.shift).
-    den = _unscaled(a, A.shift)
     shift = B.shift + C.shift
     rows = []
-    for row, d in zip(outputs.tolist(), D.entries, strict=True):
-        ints = _unscaled(row, A.shift, A.shift + D.shift).ints
+    for d, *terms in zip(D.entries, *_series(step, B, C), strict=True):
+        product = (flint.fmpz_poly(terms) * in_reciprocal).coeffs()[:n]
+        ints = _unscaled([0, *product, *[0] * (n - len(product))], A.shift, A.shift + D.shift).ints
         if d:
             ints = [x + (d * a_k << shift) for x, a_k in zip(ints, den.ints, strict=True)]
         rows.append(Polynomial(ints, den.scale << shift + D.shift))
@@ -177,10 +182,8 @@ def markov(model: Model, budget: Budget, twin: int = 0) -> Iterator[Fraction]:
     """Give D, CB, CAB, ... of one output. The first that is not 0 leads the numerator."""
     n = model.states
     A, B, C, D = _as_integers(model, twin)
+    bits = A.bits
     yield Fraction(D.entries[0], 1 << D.shift)
-    step, bits = flint.fmpz_mat(n, n, A.entries), A.bits
-    v, c = flint.fmpz_mat(n, 1, B.entries), flint.fmpz_mat(1, n, C.entries)
-    for k in range(n):
-        yield Fraction(int((c * v)[0, 0]), 1 << k * A.shift + B.shift + C.shift)
+    for k, [term] in enumerate(_series(flint.fmpz_mat(n, n, A.entries), B, C)):
+        yield Fraction(int(term), 1 << k * A.shift + B.shift + C.shift)
         budget.spend(_product_seconds(A.entries, bits, k * bits + B.bits), _ADVICE)
-        v = step * v
