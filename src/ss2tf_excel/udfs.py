@@ -157,11 +157,9 @@ def ss_bode(
     given = series.read_frequencies(frequencies)
     label = options.word(unit, "unit", ("rad/s", "Hz")) or "rad/s"
     radians = math.tau if label == "Hz" else 1.0
-    omega, *curves = bode(
-        model, None if given is None else given * radians, options.sample_time(dt), Budget()
-    )
-    rows = zip(omega / radians if given is None else given, *curves, strict=True)
-    return table(rows, [f"frequency ({label})", "magnitude (dB)", "phase (deg)"])
+    columns = bode(model, given, radians, options.sample_time(dt), Budget())
+    header = f"frequency ({label})", "magnitude (dB)", "phase (deg)"
+    return table(zip(*columns, strict=True), header)
 
 
 @_worksheet_function()

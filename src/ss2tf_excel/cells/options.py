@@ -68,7 +68,7 @@ def sample_time(value: object) -> float | None:
     if (cell := single(value, "dt")) is None:
         return None
     dt = read_number(cell, "dt")
-    if dt < 0:
+    if dt < 0 or 0 < dt < 1e-300:
         raise InputError(
             f"dt must be a positive sample time, but it is {show(dt)}. "
             "Leave it out for continuous time"

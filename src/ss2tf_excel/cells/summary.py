@@ -49,7 +49,7 @@ def summary(model: Model, dt: float | None) -> Rectangle:
         return model.states - len(factored().zeros.values)
 
     def gain() -> float | str:
-        value = dc_gain(model, transfer, dt)
+        value = dc_gain(model, transfer, dt, budget)
         return f"infinite: a pole at {variable} = {dc}" if value is None else double_or_nan(value)
 
     def reason() -> str:

@@ -1,6 +1,6 @@
 """The frequency response, C (sI − A)⁻¹ B + D on the axis or the unit circle.
 
-Each point is one linear solve with a bound on its error. A point that the bound cannot vouch for
+Each point is a linear solve with a bound on its error. A point that the bound cannot vouch for
 is redone from the exact transfer function, in ball arithmetic. python-control's own response has
 no such bound, and with Slycot it takes a route that loses small responses.
 """
@@ -19,48 +19,44 @@ from ss2tf_excel.lti.artifacts import Transfer
 from ss2tf_excel.lti.budget import Budget
 from ss2tf_excel.lti.convert import transfer_of
 from ss2tf_excel.lti.minimal import common_factor
-from ss2tf_excel.lti.model import ROUNDOFF, Complexes, Model, Reals
+from ss2tf_excel.lti.model import Complexes, Model, Reals
 from ss2tf_excel.lti.polynomial import Polynomial
+from ss2tf_excel.lti.resolvent import ADVICE, solved
 from ss2tf_excel.lti.spectrum import Spectrum, spectrum
 
-_ACCEPTED = 1e-9
 _POINTS = 401
-_ADVICE = "Ask for fewer frequencies, or reduce the model"
 _NO_VALUE = complex(math.nan, math.nan)
 
 
 def bode(
-    model: Model, omega: Reals | None, dt: float | None, budget: Budget
+    model: Model, frequencies: Reals | None, unit: float, dt: float | None, budget: Budget
 ) -> tuple[Reals, Reals, Reals]:
-    """Give frequency in rad/s, magnitude in dB and phase in degrees; NaN where there is none."""
-    n = model.states
-    budget.spend((_POINTS if omega is None else len(omega)) * _solve_seconds(n), _ADVICE)
+    """Give frequency, magnitude in dB and phase in degrees; NaN where there is none.
+
+    Frequencies are in multiples of `unit` rad/s.
+    """
     transfer = transfer_of(model, budget)
     factored = spectrum(model, transfer, budget)
-    if omega is None:
-        omega = _frequencies(factored, dt)
+    if frequencies is None:
+        frequencies = _frequencies(_corners(factored, dt) / unit, dt and math.pi / unit / dt)
+    omega = frequencies * unit
 
-    balanced, precise = model.balanced(), _Precise(transfer, dt, budget)
-    logs = np.full(len(omega), _NO_VALUE)  # ln H, which outlasts the range of doubles
-    for i, w in enumerate(omega.tolist()):
+    logs = np.log(solved(model, omega, dt, budget))  # ln H, which outlasts the range of doubles
+    logs[omega == 0] = _NO_VALUE
+    precise = _Precise(transfer, dt, budget)
+    for i in np.flatnonzero(np.isnan(logs)):
         with suppress(NumericError):
-            if w == 0:
-                gain = dc_gain(model, transfer, dt)
-                logs[i] = (
-                    complex(flint.acb(flint.fmpq(*gain.as_integer_ratio())).log())
-                    if gain
-                    else _NO_VALUE
-                )
-            else:
-                value = _solved(balanced, w, dt)
-                logs[i] = np.log(value) if value else precise.log(w)
+            if omega[i]:
+                logs[i] = precise.log(float(omega[i]))
+            elif gain := dc_gain(model, transfer, dt, budget):
+                logs[i] = complex(flint.acb(flint.fmpq(*gain.as_integer_ratio())).log())
 
     phase = np.degrees(logs.imag)
     turns = np.round((_phase_from_roots(factored, omega, dt) - phase) / 360)
-    return omega, logs.real * (20 / math.log(10)), phase + 360 * np.nan_to_num(turns)
+    return frequencies, logs.real * (20 / math.log(10)), phase + 360 * np.nan_to_num(turns)
 
 
-def dc_gain(model: Model, transfer: Transfer, dt: float | None) -> Fraction | None:
+def dc_gain(model: Model, transfer: Transfer, dt: float | None, budget: Budget) -> Fraction | None:
     """Give H at s = 0 or z = 1, or None where it is infinite. A hidden pole there cancels."""
 
     @cache
@@ -76,35 +72,14 @@ def dc_gain(model: Model, transfer: Transfer, dt: float | None) -> Fraction | No
     try:
         num, den = artifacts.trim(model, about_dc)
     except NumericError:
-        if value := _solved(model.balanced(), 0.0, dt):
-            return Fraction(value.real)
-        raise
+        [value] = solved(model, np.zeros(1), dt, budget)
+        if np.isnan(value):
+            raise
+        return Fraction(value.real)
     last = max(den.sizes())
     if any(num.ints[last + 1 :]):
         return None
     return Fraction(num.ints[last] * den.scale, den.ints[last] * num.scale)
-
-
-def _solve_seconds(states: int) -> float:
-    return 1e-4 + 3e-8 * states**2 + 8e-11 * states**3
-
-
-def _solved(model: Model, w: float, dt: float | None) -> complex | None:
-    """Solve in doubles. The error is at most |y|ᵀ |residual|, where y solves the adjoint."""
-    from scipy.linalg import lu_factor, lu_solve
-
-    point = 1j * w if dt is None else np.exp(1j * w * dt)
-    b, c, d = model.B[:, 0], model.C[0], model.D[0, 0]
-    shifted = np.asfortranarray(-model.A, dtype=complex)
-    shifted[np.diag_indices(model.states)] += point
-    factors = lu_factor(shifted, check_finite=False)
-    x, y = (lu_solve(factors, v, trans=t, check_finite=False) for t, v in enumerate((b, c)))
-    value = c @ x + d
-    terms = abs(point) * (1 + w * (dt or 0)) * abs(x) + abs(model.A) @ abs(x) + abs(b)
-    error = abs(y) @ abs(b - shifted @ x) + 8 * ROUNDOFF * (
-        abs(y) @ terms + abs(c) @ abs(x) + abs(d)
-    )
-    return complex(value) if error + 1e-280 < _ACCEPTED * abs(value) < math.inf else None
 
 
 class _Precise:
@@ -129,7 +104,7 @@ class _Precise:
             ]
         top, bottom = self._ratios[twin]
         for bits in 256, 1024, 4096:
-            self.budget.spend(3e-5 + len(bottom) * (2e-6 + 2.5e-11 * bits**1.5), _ADVICE)
+            self.budget.spend(3e-5 + len(bottom) * (2e-6 + 2.5e-11 * bits**1.5), ADVICE)
             with flint.ctx.workprec(bits):
                 point = flint.acb(0, flint.arb(w) * (1 + flint.arb(2e-15) * twin))
                 if self.dt is not None:
@@ -144,24 +119,23 @@ def _corners(factored: Spectrum, dt: float | None) -> Complexes:
     return modes.corners(np.concatenate([factored.poles.values, factored.zeros.values]), dt)
 
 
-def _frequencies(factored: Spectrum, dt: float | None) -> Reals:
+def _frequencies(corners: Complexes, nyquist: float | None) -> Reals:
     """Cover whole decades, one beyond the corners each way, with a point on each sharp peak."""
-    corners = _corners(factored, dt)
     decades = np.log10(abs(corners)).round(9) if len(corners) else np.zeros(1)
     low, high = max(np.floor(decades.min()) - 1, -300), min(np.ceil(decades.max()) + 1, 300)
-    if dt is not None:
-        high = math.log10(math.pi / dt)
+    if nyquist:
+        high = math.log10(nyquist)
         low = min(low, math.floor(high) - 2)
     grid = np.linspace(low, high, _POINTS)
-    omega = 10.0**grid
-    if dt is not None:
-        omega[-1] = math.pi / dt
+    points = 10.0**grid
+    if nyquist:
+        points[-1] = nyquist
     for s in corners[(corners.real != 0) & (abs(corners.real) < 0.05 * corners.imag)]:
         if 0 < (i := int(abs(grid - math.log10(s.imag)).argmin())) < _POINTS - 1:
-            omega[i] = s.imag
+            points[i] = s.imag
     for s in corners[corners.real == 0]:  # Step aside from where there is no value to chart.
-        omega[abs(omega - s.imag) < 1e-6 * omega] *= 0.999
-    return omega
+        points[abs(points - s.imag) < 1e-6 * points] *= 0.999
+    return points
 
 
 def _phase_from_roots(factored: Spectrum, omega: Reals, dt: float | None) -> Reals:

@@ -46,12 +46,9 @@ class Model(NamedTuple):
     def shaken(self, size: float, seed: int = 0) -> "Model":
         """Move each entry by `size` to twice `size` of itself, the same way every time."""
         rng = np.random.default_rng(seed)
-        return Model(
-            *(
-                m * (1 + size * rng.uniform(1, 2, m.shape) * rng.choice([-1, 1], m.shape))
-                for m in self
-            )
-        )
+        moves = (size * rng.uniform(1, 2, m.shape) * rng.choice([-1, 1], m.shape) for m in self)
+        # nan_to_num keeps the largest doubles finite.
+        return Model(*(np.nan_to_num(m * (1 + move)) for m, move in zip(self, moves, strict=True)))
 
     def balanced(self) -> "Model":
         """Change the states' units by powers of two so that A's rows and columns match in size."""

@@ -7,7 +7,9 @@ points where they differ.
 """
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import flint
 import numpy as np
@@ -16,11 +18,13 @@ from numpy.typing import NDArray
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.budget import Budget
 from ss2tf_excel.lti.convert import transfer_of
+from ss2tf_excel.lti.exponential import exponential
 from ss2tf_excel.lti.model import SMALLEST, Model, Reals
 from ss2tf_excel.lti.modes import corners
 from ss2tf_excel.lti.spectrum import spectrum
 
 _ACCEPTED = 1e-10  # relative to the size that the response has reached
+_STIFF = 1e4  # From this product of ‖A‖ and time on, SciPy's exponential loses digits that count.
 _POINTS = 401
 _ADVICE = "Ask for fewer times, space them evenly, or reduce the model"
 
@@ -68,11 +72,15 @@ def _with_step(model: Model, dt: float | None) -> Model:
 
 def _free_response(model: Model, moments: Reals, discrete: bool, budget: Budget) -> Reals:
     """Give C exp(At) B, or C Aᵏ B, at moments in rising order."""
+    from scipy.linalg import expm
+
     if not len(moments):
         return moments
-    values = _stepped(model.balanced(), moments, discrete, budget)
+    balanced = model.balanced()
+    first = expm if np.linalg.norm(balanced.A, 1) * moments[-1] < _STIFF else exponential
+    values = _stepped(balanced, moments, None if discrete else first, budget)
     dual = Model(model.A.T, model.C.T, model.B.T, model.D).shaken(1e-15).balanced()
-    check = _stepped(dual, moments, discrete, budget)
+    check = _stepped(dual, moments, None if discrete else partial(exponential, halvings=6), budget)
 
     sizes = np.nan_to_num(np.minimum(abs(values), abs(check)), posinf=0)
     reached = np.maximum.accumulate(sizes)
@@ -85,24 +93,28 @@ def _free_response(model: Model, moments: Reals, discrete: bool, budget: Budget)
     return values
 
 
-def _stepped(model: Model, moments: Reals, discrete: bool, budget: Budget) -> Reals:
-    from scipy.linalg import expm
-
+def _stepped(
+    model: Model, moments: Reals, exp: Callable[[Reals], Reals] | None, budget: Budget
+) -> Reals:
+    """Go from each moment to the next, by an exponential or else by powers of A."""
     n = model.states
     gaps, which = np.unique(np.diff(moments, prepend=0), return_inverse=True)
-    squarings = np.log2(2 + np.nan_to_num(gaps * (1 if discrete else np.linalg.norm(model.A, 1))))
-    products = (10 + 2 * squarings).sum()
-    budget.spend(products * (3e-6 + 5e-11 * n**3) + len(moments) * (3e-6 + 5e-10 * n**2), _ADVICE)
+    squarings = np.log2(2 + np.nan_to_num(gaps * (np.linalg.norm(model.A, 1) if exp else 1)))
+    products = (16 + squarings if exp else 2 * squarings).sum()
+    budget.spend(
+        products * (1.2e-5 + 4e-9 * n**2 + 4e-11 * n**3) + len(moments) * (3e-6 + 5e-10 * n**2),
+        _ADVICE,
+    )
 
     uses = np.bincount(which)
     jumps: dict[int, Reals] = {}
     x, values = model.B[:, 0], np.empty(len(moments))
     for i, k in enumerate(which.tolist()):
         if k not in jumps:
-            if discrete:
-                jumps[k] = np.linalg.matrix_power(model.A, int(gaps[k]))
+            if exp:
+                jumps[k] = exp(model.A * gaps[k]) if squarings[k] < 1000 else model.A * math.nan
             else:
-                jumps[k] = expm(model.A * gaps[k]) if squarings[k] < 100 else model.A * math.nan
+                jumps[k] = np.linalg.matrix_power(model.A, int(gaps[k]))
         uses[k] -= 1
         x = (jumps[k] if uses[k] else jumps.pop(k)) @ x
         values[i] = model.C[0] @ x
@@ -110,6 +122,8 @@ def _stepped(model: Model, moments: Reals, discrete: bool, budget: Budget) -> Re
 
 
 def _precise(model: Model, moment: float, discrete: bool, budget: Budget) -> float:
+    if discrete and moment >= 2**63:  # past FLINT's powers
+        return math.nan
     n = model.states
     size = 0 if discrete else math.log2(1 + abs(model.A).max()) + math.log2(n)
     products = 30 + 2 * (math.log2(1 + moment) + size)

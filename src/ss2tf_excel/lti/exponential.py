@@ -1,0 +1,34 @@
+"""The matrix exponential of a stiff model.
+
+SciPy halves a matrix until its fastest mode is small, and squares back up. On the way a slow mode
+is held as 1 + ε, which loses most of ε: on a boiler with a pole at 1e-10, the step response is off
+in its seventh digit. Carrying the diagonal as ε itself keeps those digits.
+"""
+
+import math
+
+import numpy as np
+
+from ss2tf_excel.lti.model import Reals
+
+_TERMS = 10  # of the series, enough for doubles at a norm of 1/16
+
+
+def exponential(matrix: Reals, halvings: int = 4) -> Reals:
+    """Give exp(matrix), after halving it until its norm is below 2**-halvings."""
+    squarings = max(0, math.frexp(np.linalg.norm(matrix, 1))[1]) + halvings
+    small = np.ldexp(matrix, -squarings)
+    less_one = np.zeros_like(small)
+    for k in range(_TERMS, 0, -1):
+        less_one = (small + small @ less_one) / k
+
+    power, excess = less_one + np.eye(len(small)), less_one.diagonal()
+    for _ in range(squarings):
+        loops = power * power.T
+        np.fill_diagonal(loops, 0)
+        excess = excess * (2 + excess) + loops.sum(axis=1)
+        power = power @ power
+        near_one = abs(excess) < 0.5
+        excess = np.where(near_one, excess, power.diagonal() - 1)
+        np.fill_diagonal(power, np.where(near_one, 1 + excess, power.diagonal()))
+    return power

@@ -1,0 +1,68 @@
+"""C (sI − A)⁻¹ B + D in doubles, at the frequencies where a bound vouches for it.
+
+With x and y solving (sI − A) x = B and (sI − A)ᵀ y = Cᵀ, the error is at most |y|ᵀ |residual of x|,
+however they were found. One Schur form serves all points. It mixes the states, which drowns a very
+small response, so the points that it fails get a factorization of their own.
+"""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from ss2tf_excel.lti.budget import Budget, TooCostly, eigenvalue_seconds
+from ss2tf_excel.lti.model import ROUNDOFF, Complexes, Model, Reals
+
+ADVICE = "Ask for fewer frequencies, or reduce the model"
+_ACCEPTED = 1e-9
+_BATCH = 500  # points at a time, to bound memory
+
+
+def solved(model: Model, omega: Reals, dt: float | None, budget: Budget) -> Complexes:
+    """Give the response at each frequency, or NaN."""
+    from scipy.linalg import lu_factor, lu_solve, schur
+
+    model, n = model.balanced(), model.states
+    b, c = model.B[:, 0], model.C[0]
+    points = 1j * omega if dt is None else np.exp(1j * omega * dt)
+    slack = abs(points) * (1 + omega * (dt or 0))  # what rounding the point itself may add
+    values = np.full(len(omega), math.nan, dtype=complex)
+
+    budget.spend(5 * eigenvalue_seconds(n) + len(omega) * (2e-7 * n + 3e-9 * n**2), ADVICE)
+    with suppress(np.linalg.LinAlgError):
+        T, Q = schur(model.A, output="complex")
+        for start in range(0, len(omega), _BATCH):
+            part = slice(start, start + _BATCH)
+            x = Q @ _substituted(T, Q.conj().T @ b, points[part])
+            y = Q.conj() @ _substituted(T.T[::-1, ::-1], (Q.T @ c)[::-1], points[part])[::-1]
+            values[part] = _vouched(model, points[part], slack[part], x, y)
+
+    with suppress(TooCostly):
+        for i in np.flatnonzero(np.isnan(values)):
+            budget.spend(1e-4 + 3e-8 * n**2 + 8e-11 * n**3, ADVICE)
+            factors = lu_factor(points[i] * np.eye(n) - model.A, check_finite=False)
+            x = lu_solve(factors, model.B, check_finite=False)
+            y = lu_solve(factors, model.C.T, trans=1, check_finite=False)
+            [values[i]] = _vouched(model, points[[i]], slack[[i]], x, y)
+    return values
+
+
+def _substituted(T: Complexes, right: Complexes, points: Complexes) -> Complexes:
+    """Solve (sI − T) x = right for an upper triangular T, with one column per point."""
+    T = np.ascontiguousarray(T)
+    x = np.empty((len(T), len(points)), dtype=complex)
+    for i in reversed(range(len(T))):
+        x[i] = (right[i] + T[i, i + 1 :] @ x[i + 1 :]) / (points - T[i, i])
+    return x
+
+
+def _vouched(
+    model: Model, points: Complexes, slack: Reals, x: Complexes, y: Complexes
+) -> Complexes:
+    A, B, [c], [[d]] = model
+    values = c @ x + d
+    residual = abs(B - points * x + A @ x)
+    terms = slack * abs(x) + abs(A) @ abs(x) + abs(B)
+    error = (abs(y) * (residual + 8 * ROUNDOFF * terms)).sum(axis=0)
+    error += 8 * ROUNDOFF * (abs(c) @ abs(x) + abs(d)) + 1e-280
+    return np.where((error < _ACCEPTED * abs(values)) & np.isfinite(values), values, math.nan)
