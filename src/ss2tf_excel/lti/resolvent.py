@@ -24,7 +24,7 @@ def solved(model: Model, omega: Reals, dt: float | None, budget: Budget) -> Comp
 
     model, n = model.balanced(), model.states
     b, c = model.B[:, 0], model.C[0]
-    points = 1j * omega if dt is None else np.exp(1j * omega * dt)
+    points = np.asarray(1j * omega if dt is None else np.exp(1j * omega * dt), dtype=complex)
     slack = abs(points) * (1 + omega * (dt or 0))  # what rounding the point itself may add
     values = np.full(len(omega), math.nan, dtype=complex)
 

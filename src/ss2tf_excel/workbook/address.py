@@ -32,7 +32,7 @@ def a1(position: Position) -> str:
 
 def qualified(sheet: str, reference: str) -> str:
     """Put a sheet's name before a reference, in quotes where it needs them."""
-    if not sheet.isidentifier() or _CORNER.fullmatch(sheet) or re.fullmatch(r"[RrCc0-9]+", sheet):
+    if not sheet.isidentifier() or Area.parse(sheet) or re.fullmatch(r"[RrCc0-9]+", sheet):
         sheet = "'" + sheet.replace("'", "''") + "'"
     return f"{sheet}!{reference}"
 

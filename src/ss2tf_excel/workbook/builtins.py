@@ -9,50 +9,31 @@ from collections.abc import Callable
 import numpy as np
 
 from ss2tf_excel.lti.model import Reals
-from ss2tf_excel.workbook import engine
+from ss2tf_excel.workbook import engine, imaginary
 from ss2tf_excel.workbook.book import ErrorValue
 from ss2tf_excel.workbook.engine import Raw
 
 
-def _names(text: str) -> frozenset[str]:
+def names(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
 # Every argument is a single value. `each` spreads these over arrays.
-ELEMENTWISE = _names("""
+ELEMENTWISE = frozenset(imaginary.SINGLE) | names("""
     ABS ACOS ACOSH ACOT ASIN ASINH ATAN ATAN2 ATANH CEILING CEILING.MATH COMBIN COS COSH COT CSC
     DEGREES EVEN EXP FACT FLOOR FLOOR.MATH INT LN LOG LOG10 MOD MROUND ODD POWER QUOTIENT RADIANS
     ROUND ROUNDDOWN ROUNDUP SEC SIGN SIN SINH SQRT TAN TANH TRUNC ERF ERFC GAMMA GAMMALN
     ERROR.TYPE ISBLANK ISERR ISERROR ISEVEN ISLOGICAL ISNA ISNONTEXT ISNUMBER ISODD ISTEXT N NOT T
     CHAR CLEAN CODE CONCATENATE DOLLAR EXACT FIND FIXED LEFT LEN LOWER MID NUMBERVALUE PROPER
     REPLACE REPT RIGHT SEARCH SUBSTITUTE TEXT TRIM UNICHAR UNICODE UPPER VALUE
-    COMPLEX IMABS IMAGINARY IMARGUMENT IMCONJUGATE IMCOS IMDIV IMEXP IMLN IMLOG10 IMPOWER IMREAL
-    IMSIN IMSQRT IMSUB
+    DATE DAY HOUR MINUTE MONTH SECOND TIME WEEKDAY YEAR
 """)
 
-_CRITERIA = range(1, 255, 2)
-# These arguments, counting from 0, must be single values; a formula with an array there is kept.
-SINGLE_ARGUMENTS: dict[str, range | tuple[int, ...]] = {
-    **dict.fromkeys(_names("CHOOSE LOOKUP MATCH SWITCH XLOOKUP XMATCH"), (0,)),
-    **dict.fromkeys(_names("AVERAGEIF LARGE PERCENTILE QUARTILE SMALL SUMIF"), (1,)),
-    **dict.fromkeys(_names("HLOOKUP VLOOKUP"), (0, 2)),
-    **dict.fromkeys(_names("INDEX OFFSET"), (1, 2)),
-    **dict.fromkeys(_names("COUNTIF COUNTIFS"), _CRITERIA),
-    **dict.fromkeys(_names("AVERAGEIFS MAXIFS MINIFS SUMIFS"), range(2, 255, 2)),
-    **dict.fromkeys(
-        _names("DATE DAY HOUR IFS INDIRECT MINUTE MONTH SECOND TIME WEEKDAY YEAR"), range(255)
-    ),
-}
-
 # These give one value whatever they are given, which saves watching their result.
-AGGREGATES = _names("""
+AGGREGATES = names("""
     AND AVERAGE COLUMNS COUNT COUNTA COUNTIF COUNTIFS MATCH MAX MDETERM MIN NOW OR PI PRODUCT ROWS
     SUBTOTAL SUM SUMIF SUMIFS SUMPRODUCT SUMSQ TEXTJOIN TODAY VLOOKUP
 """)
-
-# These ask about the file, its formulas or the outside world, none of which the engine sees.
-BLIND = _names("CELL FORMULATEXT GETPIVOTDATA INFO ISFORMULA RTD SHEET SHEETS WEBSERVICE")
-SKIP_HIDDEN_ROWS = _names("AGGREGATE SUBTOTAL")
 
 _NOT_AVAILABLE, _VALUE, _NUM = (engine.to_raw(ErrorValue(c)) for c in ("#N/A", "#VALUE!", "#NUM!"))
 _LARGEST_UNIT = 2000
@@ -73,7 +54,9 @@ def each(function: str, *arguments: Raw) -> Raw:
     grids = list(map(engine.rows_of, arguments))
     height, width = max(map(len, grids)), max(len(grid[0]) for grid in grids)
     columns = [[cell for row in fit(grid, height, width) for cell in row] for grid in grids]
-    results = engine.apply(function, [list(call) for call in zip(*columns, strict=True)])
+    calls = [list(call) for call in zip(*columns, strict=True)]
+    own = OWN.get(function)
+    results = [own(*call) for call in calls] if own else engine.apply(function, calls)
     rows = [results[i * width : (i + 1) * width] for i in range(height)]
     return rows if len(results) > 1 else results[0]
 
@@ -102,7 +85,10 @@ def _unit(size: Reals) -> Reals:
     return np.eye(int(size.item()))
 
 
-MATRIX_FUNCTIONS = {
+# The functions that we add to the engine, or replace in it.
+OWN = {
+    **imaginary.SINGLE,
+    **imaginary.SEVERAL,
     "MMULT": _on_matrices(lambda a, b: a @ b),
     "MINVERSE": _on_matrices(np.linalg.inv),
     "MDETERM": _on_matrices(np.linalg.det),

@@ -1,315 +1,174 @@
-"""Calculating a book: every formula gets a result, or is kept as it was with a reason."""
+"""Calculating a book: every formula gets a result, or is kept as it was with a reason.
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from typing import Protocol
+The engine may calculate a formula before a spill that it reads, and leave it so. Its own spills
+therefore serve only as a first guess at their sizes. If any is read, the book is calculated again
+with each cell of that spill as a formula that depends on its first cell, until the sizes hold.
+"""
+
+from collections.abc import Callable
 
 from ss2tf_excel.errors import WorkbookError
-from ss2tf_excel.workbook import builtins, engine, syntax, translate
-from ss2tf_excel.workbook.address import Area, Position, a1, qualified
-from ss2tf_excel.workbook.book import Book, ErrorValue, Formula, Grid, Kind, Sheet, Values
+from ss2tf_excel.workbook import builtins, engine, spills, translate
+from ss2tf_excel.workbook.address import Area, a1
+from ss2tf_excel.workbook.book import Book, ErrorValue, Kind
 from ss2tf_excel.workbook.callbacks import Callbacks
 from ss2tf_excel.workbook.engine import Engine, Raw
-from ss2tf_excel.workbook.syntax import Reference, Unsupported
+from ss2tf_excel.workbook.site import SPILL, Site
+from ss2tf_excel.workbook.spills import Obstacles, Plan
+from ss2tf_excel.workbook.surroundings import Links, Surroundings
+from ss2tf_excel.workbook.syntax import Unsupported
 from ss2tf_excel.workbook.translate import Translation
 
 Progress = Callable[[int, int], None]  # our formulas done, and in all
 
-SPILL = ErrorValue("#SPILL!")
-_RESULT = "SS2TF_RESULT"
-_LARGEST_RESULT = 2_000_000  # cells
-_MOST_PASSES = 50
-
-
-class Links(Protocol):
-    def open(self, key: str) -> tuple[Book, bool]:
-        """Give a linked workbook, calculated, and whether it is the file or only saved values."""
-
-    def note_use(self, key: str, sheet: str, area: Area) -> None:
-        """Note that a formula reads these cells."""
-
-
-@dataclass
-class Site:
-    """One formula and what became of it."""
-
-    sheet: Sheet
-    formula: Formula
-    ours: bool  # It calls one of our functions.
-    rows: Grid | None = None  # None if it was kept
-    kept_because: str = ""
-    sentence: str = ""  # why its result is an error, where we know
-    blocked: bool = False
-
-    @property
-    def anchor(self) -> Position:
-        return self.formula.area.corner
-
-    @property
-    def address(self) -> str:
-        return qualified(self.sheet.name, a1(self.anchor))
-
-    @property
-    def area(self) -> Area:
-        """The cells that it fills now."""
-        if self.rows is None:
-            return self.formula.area
-        return Area.at(self.anchor, len(self.rows), len(self.rows[0]))
-
-    def values(self) -> Values:
-        """Give its results, or else its saved values, with #N/A for none rather than a false 0."""
-        if self.rows is not None:
-            return dict(zip(self.area.cells(), (v for row in self.rows for v in row), strict=True))
-        saved = self.sheet.values
-        return {cell: saved.get(cell, ErrorValue("#N/A")) for cell in self.area.cells()}
+_RESULT = "SS2TF_RESULT"  # (site, result)
+_SPILLED = "SS2TF_SPILLED"  # (site, row, column, the spill's first cell)
+_MOST_PASSES = 100
 
 
 def calculate(book: Book, links: Links, progress: Progress) -> list[Site]:
-    return _Calculation(book, links, progress).run()
+    around = Surroundings(book, links)
+    sites = [
+        Site(sheet, formula, translate.calls_ours(formula.text))
+        for sheet in book.sheets.values()
+        for formula in sheet.formulas.values()
+    ]
+    assumed: Plan | None = None
+    for _ in range(_MOST_PASSES):
+        one = _Pass(sites, around, assumed)
+        if found := one.run(progress):
+            if found == (assumed or Plan({}, frozenset())) and not one.kept_more():
+                return sites
+            assumed = found
+    raise WorkbookError(f"the formulas did not settle in {_MOST_PASSES} passes")
 
 
-def calculated(book: Book, sites: list[Site]) -> Book:
-    """Give the book as it stands after a calculation."""
-    sheets = {key: Sheet(s.name, s.constants(), tables=s.tables) for key, s in book.sheets.items()}
-    for site in sites:
-        sheet = sheets[site.sheet.name.lower()]
-        sheet.values.update(site.values())
-        sheet.formulas[site.anchor] = replace(site.formula, area=site.area)
-    return replace(book, sheets=sheets)
+class _Pass:
+    """One run of a fresh engine."""
 
-
-class _Calculation:
-    """Runs the engine afresh until no more formulas turn out to be beyond it."""
-
-    def __init__(self, book: Book, links: Links, progress: Progress) -> None:
-        self.book, self.links, self.progress = book, links, progress
-        self.constants = {sheet.name: sheet.constants() for sheet in book.sheets.values()}
-        self.sites = [
-            Site(sheet, formula, translate.calls_ours(formula.text))
-            for sheet in book.sheets.values()
-            for formula in sheet.formulas.values()
-        ]
-        self._by_anchor = {(s.sheet.name.lower(), s.anchor): s for s in self.sites}
-        self._borrowed: dict[tuple[str, str], str] = {}
-        self._last_cells: dict[str, Position] = {}
-        # Results too large for the engine to spill, which the next pass gets as constants.
-        self._large: dict[tuple[str, Position], Site] = {}
-
-    def run(self) -> list[Site]:
-        for _ in range(_MOST_PASSES):
-            if self._pass():
-                return self.sites
-        raise WorkbookError(f"its formulas did not settle in {_MOST_PASSES} passes")
-
-    def _pass(self) -> bool:
-        """Calculate once, and tell whether the results stand."""
-        translations = self._translations()
-        obstacles = {
-            sheet.name: _Obstacles(sheet, self.constants[sheet.name])
-            for sheet in self.book.sheets.values()
+    def __init__(self, sites: list[Site], around: Surroundings, assumed: Plan | None) -> None:
+        self.sites, self.around, self.assumed = sites, around, assumed
+        self.translations = self._translations()
+        self.obstacles = {
+            sheet.name: Obstacles(sheet, around.constants[sheet.name])
+            for sheet in around.book.sheets.values()
         }
-        for site in self.sites:
+        for site in sites:
+            site.rows, site.sentence, site.wanted = None, "", None
             if site.kept_because or site.formula.kind is Kind.FIXED:
-                obstacles[site.sheet.name].add(site.formula.area)
-
-        def result(number: float, raw: Raw) -> Raw:
-            site = self.sites[int(number)]
-            return self._lay_out(
-                site, engine.rows_of(raw), translations[int(number)], obstacles[site.sheet.name]
-            )
-
-        done: set[int] = set()
-        total = sum(site.ours for site in self.sites)
-
-        def on_call(number: int) -> None:
-            done.add(number)
-            self.progress(len(done), total)
-
-        callbacks = Callbacks(on_call)
-        machine = self._engine()
-        functions: dict[str, Callable[..., Raw]] = {
-            translate.OURS: callbacks.ours,
-            translate.ONE: callbacks.one,
-            translate.EACH: builtins.each,
-            _RESULT: result,
-            **builtins.MATRIX_FUNCTIONS,
-        }
-        for name, function in functions.items():
-            machine.register(name, function)
-
-        refused = False
-        for number, translation in translations.items():
-            site, text = self.sites[number], translation.text
-            watched = translation.may_be_array or site.formula.kind is Kind.FIXED
-            try:
-                machine.set_formula(
-                    site.sheet.name, site.anchor, f"{_RESULT}({number},{text})" if watched else text
-                )
-            except Unsupported as reason:
-                site.kept_because, refused = str(reason), True
-        if refused:
-            return False
-        try:
-            machine.calculate()
-        except Exception as error:
-            raise WorkbookError(f"the engine could not calculate it ({error})") from None
-
-        for number, translation in translations.items():
-            site = self.sites[number]
-            _collect(site, machine.value(site.sheet.name, site.anchor), callbacks.sentence(number))
-            site.kept_because = _doubt(
-                site, translation, any(callbacks.arrays.get(number, {}).values())
-            )
-        before, self._large = (
-            self._large,
-            {
-                (site.sheet.name.lower(), site.anchor): replace(site)
-                for site in self.sites
-                if site.rows and site.area.size > engine.LARGEST_SPILL and not site.kept_because
-            },
-        )
-        unchanged = {k: s.rows for k, s in before.items()} == {
-            k: s.rows for k, s in self._large.items()
-        }
-        return unchanged and not any(self.sites[number].kept_because for number in translations)
+                self.obstacles[site.sheet.name].add(site.formula.area)
+        self.spilling: set[Site] = set()  # those that no obstacle blocks
 
     def _translations(self) -> dict[int, Translation]:
         """Translate until it is known which formulas are kept: `A1#` depends on that."""
         while True:
+            self.around.extents = {
+                (site.sheet.name.lower(), site.anchor): area
+                for site in self.sites
+                if (area := self._extent(site))
+            }
             translations, settled = {}, True
             for number, site in enumerate(self.sites):
-                site.rows, site.sentence, site.blocked = None, "", False
                 if site.kept_because:
                     continue
                 try:
                     translations[number] = translate.translate(
-                        site.formula, site.sheet, number, self
+                        site.formula, site.sheet, number, self.around
                     )
-                    site.ours |= bool(translations[number].ours)
+                    site.ours |= translations[number].ours
                 except Unsupported as reason:
                     site.kept_because, settled = str(reason), False
             if settled:
                 return translations
 
-    def _engine(self) -> Engine:
-        sheets = {name: dict(values) for name, values in self.constants.items()}
-        for site in self._large.values():
-            sheets[site.sheet.name].update(site.values())
-            del sheets[site.sheet.name][site.anchor]
+    def _extent(self, site: Site) -> Area | None:
+        if site.kept_because:
+            return site.formula.area
+        return self.assumed.read.get(site, Area.at(site.anchor)) if self.assumed else None
+
+    def kept_more(self) -> bool:
+        return any(self.sites[number].kept_because for number in self.translations)
+
+    def run(self, progress: Progress) -> Plan | None:
+        """Calculate, and give what was found of the spills. None if the engine refused a formula."""
+        total = sum(site.ours for site in self.sites)
+        callbacks = Callbacks(self.around, lambda done: progress(done, total))
+        machine = self._engine(callbacks)
+        if self.kept_more():
+            return None
+        try:
+            machine.calculate()
+        except Unsupported as reason:
+            for number, translation in self.translations.items():
+                if translation.computes_references:
+                    self.sites[number].kept_because = str(reason)
+            return None
+
+        for number, translation in self.translations.items():
+            site = self.sites[number]
+            first = machine.value(site.sheet.name, site.anchor)
+            if site.rows is None or first != site.rows[0][0]:
+                site.rows = [[first]]
+            site.sentence = callbacks.sentence(number)
+            site.kept_because = callbacks.doubt(number) or _doubt(site, translation)
+        return spills.plan(
+            [site for site in self.sites if site in self.spilling and not site.kept_because],
+            None
+            if any(t.computes_references for t in self.translations.values())
+            else (read for t in self.translations.values() for read in t.reads),
+        )
+
+    def _engine(self, callbacks: Callbacks) -> Engine:
+        sheets = {name: dict(values) for name, values in self.around.constants.items()}
         for site in self.sites:
             if site.kept_because:
                 sheets[site.sheet.name].update(site.values())
-        machine = Engine(sheets, self._range_names(), self.book.dates_from_1904)
-        for sheet in self.book.sheets.values():
-            for table in sheet.tables:
-                machine.add_table(sheet.name, table)
+        machine = Engine(sheets, self.around.range_names(), self.around.book.dates_from_1904)
+        own: dict[str, Callable[..., Raw]] = {_RESULT: self._result, _SPILLED: self._spilled}
+        for name, function in (own | callbacks.functions() | builtins.OWN).items():
+            machine.register(name, function)
+
+        for number, translation in self.translations.items():
+            site, text = self.sites[number], translation.text
+            if translation.may_be_array or site.formula.kind is Kind.FIXED:
+                text = f"{_RESULT}({number},{text})"
+            try:
+                for row, column in list((self._extent(site) or Area.at(site.anchor)).cells())[1:]:
+                    place = f"{row - site.anchor[0]},{column - site.anchor[1]}"
+                    cell = f"{_SPILLED}({number},{place},{a1(site.anchor)})"
+                    machine.set_formula(site.sheet.name, (row, column), cell)
+                machine.set_formula(site.sheet.name, site.anchor, text)
+            except Unsupported as reason:
+                site.kept_because = str(reason)
         return machine
 
-    def _range_names(self) -> Iterator[tuple[str | None, str, str]]:
-        """Give the names of plain ranges, for INDIRECT to find."""
-        for (scope, name), definition in self.book.names.items():
-            try:
-                [node] = syntax.parse(definition)
-            except (Unsupported, ValueError):
-                continue
-            plain = isinstance(node, Reference) and Area.parse(node.target) and not node.spill
-            if plain and "[" not in definition and (scope is None or scope in self.book.sheets):
-                yield scope and self.book.sheets[scope].name, name, definition
-
-    def _lay_out(
-        self, site: Site, rows: list[list[Raw]], translation: Translation, obstacles: "_Obstacles"
-    ) -> Raw:
-        """Take a formula's result and give what its cells are to hold."""
+    def _result(self, number: float, raw: Raw) -> Raw:
+        """Take a formula's result, and give what the engine is to hold of it."""
+        site, rows = self.sites[int(number)], engine.rows_of(raw)
         fixed = site.formula.kind is Kind.FIXED
         if fixed:
             rows = builtins.fit(rows, *site.formula.area.shape)
-        area = Area.at(site.anchor, len(rows), len(rows[0]))
-        site.blocked = not fixed and translation.spills and obstacles.block(area)
-        site.rows = [[SPILL]] if site.blocked else [list(map(engine.from_raw, row)) for row in rows]
-        site.sentence = (
-            f"Error: the result needs {area}, but not all of it is free" if area.size > 1 else ""
-        )
-        held = (site.sheet.name.lower(), site.anchor) in self._large
-        if site.blocked or held or area.size > engine.LARGEST_SPILL or not translation.spills:
-            return engine.to_raw(site.rows[0][0])
-        return [list(map(engine.to_raw, row)) for row in site.rows]
+        site.rows = [list(map(engine.from_raw, row)) for row in rows]
+        area, site.wanted = site.area, None
+        self.spilling.discard(site)
+        if area.size > 1 and self.translations[int(number)].spills:
+            site.wanted = area
+            if fixed or not self.obstacles[site.sheet.name].block(area):
+                self.spilling.add(site)
+            if site not in self.spilling or (self.assumed and site in self.assumed.crossed):
+                site.rows = [[SPILL]]
+            elif not self.assumed and area.size <= engine.LARGEST_SPILL:
+                return [list(map(engine.to_raw, row)) for row in site.rows]
+        return engine.to_raw(site.rows[0][0])
 
-    # What translation asks.
-
-    def linked(self, key: str) -> Book:
-        return self.links.open(key)[0]
-
-    def borrowed(self, key: str, sheet: str, area: Area) -> str | None:
-        book, live = self.links.open(key)
-        if (source := book.sheets.get(sheet.lower())) is None:
-            if live:
-                return None
-            raise Unsupported(f"no values are saved for the linked sheet {sheet}")
-        self.links.note_use(key, source.name, area)
-        if (key, source.name) not in self._borrowed:
-            name = f"ss2tf link {len(self._borrowed)}"
-            while name in self.book.sheets:
-                name += "_"
-            self._borrowed[key, source.name], self.constants[name] = name, source.values
-        return self._borrowed[key, source.name]
-
-    def extent(self, link: str | None, sheet: str, anchor: Position) -> Area | None:
-        if link is not None:
-            book, live = self.links.open(link)
-            if not live:
-                raise Unsupported("it reads a spill in a linked file, whose size is not saved")
-            formula = book.sheets.get(sheet.lower(), Sheet(sheet)).formulas.get(anchor)
-            return formula.area if formula else Area.at(anchor)
-        site = self._by_anchor.get((sheet.lower(), anchor))
-        if site and (site.kept_because or site.formula.kind is Kind.FIXED):
-            return site.formula.area
-        large = self._large.get((sheet.lower(), anchor))
-        return large.area if large else None
-
-    def last_cell(self, sheet: str) -> Position:
-        if sheet not in self._last_cells:
-            own = self.book.sheets.get(sheet.lower())
-            cells = [*own.values, *own.formulas] if own else [*self.constants.get(sheet, ())]
-            self._last_cells[sheet] = (
-                max((row for row, _ in cells), default=1),
-                max((column for _, column in cells), default=1),
-            )
-        return self._last_cells[sheet]
+    def _spilled(self, number: float, row: float, column: float, _first: Raw) -> Raw:
+        try:
+            return engine.to_raw((self.sites[int(number)].rows or [])[int(row)][int(column)])
+        except IndexError:  # The spill has shrunk, so another pass follows.
+            return None
 
 
-class _Obstacles:
-    """What a spill may not run into, other spills apart: the engine sees to those."""
-
-    def __init__(self, sheet: Sheet, constants: Values) -> None:
-        self._cells = {*constants, *sheet.formulas}
-        self._areas: list[Area] = []
-        for area in *sheet.merged, *(table.area for table in sheet.tables):
-            self.add(area)
-
-    def add(self, area: Area) -> None:
-        if area.size <= 1000:
-            self._cells.update(area.cells())
-        else:
-            self._areas.append(area)
-
-    def block(self, area: Area) -> bool:
-        if area.size == 1:
-            return False
-        if not area.on_sheet or area.size > _LARGEST_RESULT or any(map(area.overlaps, self._areas)):
-            return True
-        return any(cell in self._cells and cell != area.corner for cell in area.cells())
-
-
-def _collect(site: Site, first: ErrorValue | float | str | bool, sentence: str) -> None:
-    """Reconcile what a formula handed over with what the engine left in its first cell."""
-    if site.rows is None or first != site.rows[0][0]:
-        site.blocked = first == SPILL and site.rows is not None
-        site.rows = [[first]]
-    if not site.blocked:
-        site.sentence = sentence
-
-
-def _doubt(site: Site, translation: Translation, stray_array: bool) -> str:
+def _doubt(site: Site, translation: Translation) -> str:
     """Say why a result cannot be trusted to be Excel's, if it cannot."""
     cells = {value for row in site.rows or () for value in row if isinstance(value, ErrorValue)}
     saved = site.sheet.values.get(site.anchor)
@@ -317,13 +176,8 @@ def _doubt(site: Site, translation: Translation, stray_array: bool) -> str:
         return "it is part of a circular reference, or depends on one"
     if engine.NOT_IMPLEMENTED in cells:
         return "it needs something that the engine does not have"
-    if stray_array:
-        return "it gives an array where the engine takes only a single value"
     if site.area.size > 1 and not translation.spills:
         return "Excel takes one cell of its result, and the engine cannot tell which"
-    if not site.sentence and saved not in cells:
-        if ErrorValue("#NAME?") in cells and saved is not None:
-            return "the engine gives #NAME? for it"
-        if ErrorValue("#REF!") in cells and translation.uses_indirect:
-            return "the engine cannot follow its INDIRECT"
+    if ErrorValue("#NAME?") in cells and not site.sentence and saved not in (None, *cells):
+        return "the engine gives #NAME? for it"
     return ""

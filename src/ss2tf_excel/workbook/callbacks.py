@@ -11,20 +11,34 @@ from ss2tf_excel.cells import Rectangle
 from ss2tf_excel.cells.call import failure
 from ss2tf_excel.errors import EXCEL_ERRORS
 from ss2tf_excel.udfs import FUNCTIONS
-from ss2tf_excel.workbook import engine
+from ss2tf_excel.workbook import builtins, doubts, engine, translate
 from ss2tf_excel.workbook.book import ErrorValue
 from ss2tf_excel.workbook.engine import Raw
+from ss2tf_excel.workbook.surroundings import Surroundings
 
 _KINDS = {code: kind for kind, code in EXCEL_ERRORS.items()}
 _MOST_ARGUMENTS = {name: len(signature(f).parameters) for name, f in FUNCTIONS.items()}
 
 
 class Callbacks:
-    def __init__(self, on_call: Callable[[int], None]) -> None:
+    def __init__(self, around: Surroundings, on_call: Callable[[int], None]) -> None:
+        """`on_call` hears how many formulas have called our functions so far."""
         self._on_call = on_call
+        # INDIRECT finds only the names of plain ranges.
+        plain = {name for _, name, _ in around.range_names()}
+        self._other_names = {name for _, name in around.book.names if name not in plain} | {
+            table.name.lower() for sheet in around.book.sheets.values() for table in sheet.tables
+        }
         # Each by formula, then by place in the formula.
-        self.sentences: dict[int, dict[int, str]] = {}
-        self.arrays: dict[int, dict[int, bool]] = {}
+        self._sentences: dict[float, dict[float, str]] = {}
+        self._doubts: dict[float, dict[float, str]] = {}
+
+    def functions(self) -> dict[str, Callable[..., Raw]]:
+        return {
+            translate.OURS: self.ours,
+            translate.CHECK: self.check,
+            translate.EACH: builtins.each,
+        }
 
     def ours(self, site: float, place: float, name: str, *arguments: Raw) -> Raw:
         """Call a worksheet function with what PyXLL would hand it."""
@@ -36,8 +50,8 @@ class Callbacks:
         else:
             result = FUNCTIONS[name](*map(_as_from_excel, arguments))
         failed = isinstance(result[0][0], Exception) and len(result) == 2 and len(result[1]) == 1
-        self.sentences.setdefault(int(site), {})[int(place)] = str(result[1][0]) if failed else ""
-        self._on_call(int(site))
+        self._sentences.setdefault(site, {})[place] = str(result[1][0]) if failed else ""
+        self._on_call(len(self._sentences))
         return [
             [
                 engine.to_raw(ErrorValue(EXCEL_ERRORS[type(cell)]))
@@ -48,15 +62,20 @@ class Callbacks:
             for row in result
         ]
 
-    def one(self, site: float, place: float, value: Raw) -> Raw:
-        """Note whether an argument that must be a single value is one."""
-        rows = engine.rows_of(value)
-        self.arrays.setdefault(int(site), {})[int(place)] = len(rows) > 1 or len(rows[0]) > 1
-        return rows[0][0]
+    def check(self, site: float, place: float, name: str, value: Raw) -> Raw:
+        """Note whether the engine can be trusted with an argument, and pass it on."""
+        test, reason = doubts.CHECKS[name]
+        unknown = name == "address" and str(value).lower().rpartition("!")[2] in self._other_names
+        self._doubts.setdefault(site, {})[place] = reason if unknown or test(value) else ""
+        return engine.rows_of(value)[0][0] if name == "single" else value
 
     def sentence(self, site: int) -> str:
         """Give the reason why the first of a formula's calls failed, or ""."""
-        return next(filter(None, self.sentences.get(site, {}).values()), "")
+        return next(filter(None, self._sentences.get(site, {}).values()), "")
+
+    def doubt(self, site: int) -> str:
+        """Give a reason not to trust a formula's result, or ""."""
+        return next(filter(None, self._doubts.get(site, {}).values()), "")
 
 
 def _as_from_excel(raw: Raw) -> object:

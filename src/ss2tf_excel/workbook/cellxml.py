@@ -7,7 +7,7 @@ from datetime import datetime, time, timedelta
 
 from lxml import etree
 
-from ss2tf_excel.workbook.address import Area, Position
+from ss2tf_excel.workbook.address import ROWS, Area, Position
 from ss2tf_excel.workbook.book import ErrorValue, Value
 from ss2tf_excel.workbook.package import Element, tag
 
@@ -39,6 +39,8 @@ def rows_of(data: Element) -> Iterator[tuple[int, Element]]:
     number = 0
     for row in data.iterchildren("{*}row"):
         number = int(row.get("r") or number + 1)
+        if not 1 <= number <= ROWS:
+            raise ValueError(f"there is no row {number}")
         yield number, row
 
 

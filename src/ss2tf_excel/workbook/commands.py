@@ -8,8 +8,8 @@ from pathlib import Path
 from ss2tf_excel.errors import WorkbookError
 from ss2tf_excel.workbook import package, reader, writer
 from ss2tf_excel.workbook.address import Area
-from ss2tf_excel.workbook.book import Book, ErrorValue, Formula, Grid, Kind, Sheet
-from ss2tf_excel.workbook.calculate import Progress, Site, calculate
+from ss2tf_excel.workbook.book import Book, Formula, Grid, Kind, Sheet
+from ss2tf_excel.workbook.calculate import Progress, calculate
 from ss2tf_excel.workbook.links import Run
 from ss2tf_excel.workbook.syntax import Unsupported
 
@@ -43,7 +43,7 @@ def evaluate(formula: str) -> tuple[Grid, str | None]:
     [site] = calculate(Book({"sheet1": sheet}), _NoLinks(), lambda done, total: None)
     if site.rows is None:
         raise WorkbookError(f"cannot calculate the formula: {site.kept_because}")
-    return site.rows, _error(site)
+    return site.rows, site.error
 
 
 def recalculate(
@@ -64,24 +64,12 @@ def recalculate(
     links.save_values()
     file.package.save(output)
 
-    failures: list[str] = []
-    warnings = run.warnings
-    for site in sites:
-        if site.kept_because:
-            kept = "keeps its saved value" if site.anchor in site.sheet.values else "has no value"
-            (failures if site.ours else warnings).append(
-                f"{site.address} {kept}: {site.kept_because}"
-            )
-        elif site.ours and (error := _error(site)):
-            failures.append(f"{site.address} {error}")
     return Report(
-        output, sum(site.ours and not site.kept_because for site in sites), failures, warnings
+        output,
+        sum(site.ours and not site.kept_because for site in sites),
+        [site.problem for site in sites if site.ours and site.problem],
+        run.warnings + [site.problem for site in sites if not site.ours and site.problem],
     )
-
-
-def _error(site: Site) -> str | None:
-    first = site.rows[0][0] if site.rows else None
-    return f"{first.code} {site.sentence}".strip() if isinstance(first, ErrorValue) else None
 
 
 def _new_name(path: Path) -> Path:

@@ -13,9 +13,10 @@ from xml.sax.saxutils import escape, quoteattr
 
 import formualizer as fz
 
+from ss2tf_excel.errors import WorkbookError
 from ss2tf_excel.workbook import cellxml
 from ss2tf_excel.workbook.address import Position, a1
-from ss2tf_excel.workbook.book import ErrorValue, Table, Value, Values
+from ss2tf_excel.workbook.book import ErrorValue, Value, Values
 from ss2tf_excel.workbook.syntax import Unsupported, unparsable
 
 LARGEST_SPILL = 10_000  # cells; the engine gives #SPILL! beyond this
@@ -107,25 +108,18 @@ class Engine:
         settings = fz.EvaluationConfig()
         settings.enable_parallel = False
         settings.date_system = "1904" if from_1904 else "1900"
-        self._workbook = fz.Workbook.from_bytes(
-            _values_file(sheets, names, from_1904),
-            config=fz.WorkbookConfig(mode=fz.WorkbookMode.Ephemeral, eval_config=settings),
-        )
+        config = fz.WorkbookConfig(mode=fz.WorkbookMode.Ephemeral, eval_config=settings)
+        try:
+            self._workbook = fz.Workbook.from_bytes(
+                _values_file(sheets, names, from_1904), config=config
+            )
+        except OSError as error:
+            raise WorkbookError(f"the engine could not load it ({error})") from None
         self._workbook.set_temporal_egress("serial")
         for name, values in sheets.items():
             for position, value in values.items():
                 if isinstance(value, ErrorValue):  # The loader refuses the newer errors.
                     self._workbook.set_value(name, *position, to_raw(value))
-
-    def add_table(self, sheet: str, table: Table) -> None:
-        self._workbook.add_table(
-            table.name,
-            sheet,
-            (*table.area.corner, table.area.bottom, table.area.right),
-            table.columns,
-            header_row=table.has_header,
-            totals_row=table.has_totals,
-        )
 
     def register(self, name: str, function: Callable[..., Raw]) -> None:
         self._workbook.register_function(name, function, max_args=256, allow_override_builtin=True)
@@ -152,6 +146,10 @@ class Engine:
         previous = signal.signal(signal.SIGINT, interrupt) if in_main else None
         try:
             self._workbook.evaluate_all()
+        except Exception as error:
+            if "dynamic dependency" in str(error):
+                raise Unsupported("the engine cannot order this many OFFSET or INDIRECT") from None
+            raise WorkbookError(f"the engine could not calculate it ({error})") from None
         finally:
             if previous is not None:
                 signal.signal(signal.SIGINT, previous)

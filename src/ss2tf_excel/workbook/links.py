@@ -7,9 +7,10 @@ from ss2tf_excel.errors import WorkbookError
 from ss2tf_excel.workbook import paths, reader
 from ss2tf_excel.workbook.address import Area
 from ss2tf_excel.workbook.book import Book
-from ss2tf_excel.workbook.calculate import Progress, Site, calculate, calculated
+from ss2tf_excel.workbook.calculate import Progress, calculate
 from ss2tf_excel.workbook.linkcache import LinkCache
 from ss2tf_excel.workbook.reader import File
+from ss2tf_excel.workbook.site import Site, calculated
 from ss2tf_excel.workbook.syntax import Unsupported
 
 _LONGEST_CHAIN = 30
@@ -46,11 +47,7 @@ class Run:
         if key not in self._books:
             file = reader.read(path)
             sites, _ = self.calculate(file)
-            self.warnings += [
-                f"{path.name}: {site.address} keeps its saved value: {site.kept_because}"
-                for site in sites
-                if site.kept_because
-            ]
+            self.warnings += [f"{path.name}: {site.problem}" for site in sites if site.problem]
             self._books[key] = calculated(file.book, sites)
         return self._books[key]
 

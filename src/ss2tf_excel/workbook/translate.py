@@ -2,50 +2,33 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from typing import Protocol
 
 from ss2tf_excel.cells.series import MOST_POINTS
 from ss2tf_excel.udfs import FUNCTIONS
-from ss2tf_excel.workbook import builtins, engine, syntax
-from ss2tf_excel.workbook.address import COLUMNS, ROWS, Area, Position, qualified
-from ss2tf_excel.workbook.book import Book, Formula, Kind, Sheet
+from ss2tf_excel.workbook import builtins, doubts, engine, syntax, tables
+from ss2tf_excel.workbook.address import COLUMNS, ROWS, Area, qualified
+from ss2tf_excel.workbook.book import Formula, Kind, Sheet
+from ss2tf_excel.workbook.surroundings import Surroundings
 from ss2tf_excel.workbook.syntax import Call, Node, Reference, Unsupported
 
 # The functions that a calculation adds to the engine. SITE numbers the formula that calls them.
 OURS = "SS2TF_CALL"  # (site, place in the formula, name, arguments...)
 EACH = "SS2TF_EACH"  # (name, arguments...)
-ONE = "SS2TF_ONE"  # (site, place in the formula, value)
+CHECK = "SS2TF_CHECK"  # (site, place in the formula, the name of a check, value)
 
 _LINK = re.compile(r"(.*)\[(.*)\](.*)", re.DOTALL)
 _MOST_NAMES = 2000  # Names defined by other names can multiply.
 _LARGEST_ARGUMENT = 5_000_000  # cells
 
 
-class Surroundings(Protocol):
-    """What translation needs to know of the calculation."""
-
-    book: Book
-
-    def linked(self, key: str) -> Book:
-        """Give the workbook that `[1]` or `folder/[name.xlsx]` stands for."""
-
-    def borrowed(self, key: str, sheet: str, area: Area) -> str | None:
-        """Bring cells of a linked workbook in, and give their sheet's name in the engine."""
-
-    def extent(self, link: str | None, sheet: str, anchor: Position) -> Area | None:
-        """Give the cells that `anchor#` stands for, or None if the engine is to find them."""
-
-    def last_cell(self, sheet: str) -> Position:
-        """Give the last row and column in use."""
-
-
 @dataclass
 class Translation:
     text: str = ""
-    ours: list[str] = field(default_factory=list)  # the names of our functions, as they are called
+    ours: bool = False  # It calls one of our functions, perhaps through a name.
     may_be_array: bool = False
     spills: bool = False
-    uses_indirect: bool = False
+    reads: list[tuple[str, Area]] = field(default_factory=list)  # in this book, by sheet
+    computes_references: bool = False  # so it may read other cells too
 
 
 @dataclass(frozen=True)
@@ -100,6 +83,7 @@ class _Translator:
 
     def nodes(self, nodes: list[Node], scope: _Scope) -> Piece:
         if ":" in nodes:  # A1:INDEX(...) is a range, whatever its ends are
+            self.result.computes_references = True
             text, _ = self._joined(nodes, replace(scope, single=False, in_ours=False))
             return text, True
         return self._joined(nodes, scope)
@@ -123,6 +107,9 @@ class _Translator:
         if name == "ANCHORARRAY" and isinstance(anchor := _only(call.arguments[0]), Reference):
             return self.reference(replace(anchor, spill=True), scope)
 
+        if (measure := _measure(call)) is not None:
+            return str(measure), False
+
         inner = replace(scope, single=False, in_ours=name in FUNCTIONS)
         if name in ("LET", "LAMBDA"):
             declared = map(_only, call.arguments[: -1 : 2 if name == "LET" else 1])
@@ -137,20 +124,25 @@ class _Translator:
             return f"@({','.join(texts)})", False
         if call.name.upper() not in scope.variables:
             self._check_known(call)
-        self.result.uses_indirect |= name == "INDIRECT"
+        self.result.computes_references |= name in ("INDIRECT", "OFFSET")
+        if name in ("SUMIF", "AVERAGEIF") and len(texts) == 3:
+            first, last = (Area.parse(text.rpartition("!")[2].strip()) for text in texts[::2])
+            if first and last and first.shape != last.shape:
+                raise Unsupported(f"the ranges of its {name} differ in size")
+        if call.name.upper() not in scope.variables and name not in builtins.OWN:
+            for i, (_, doubtful) in enumerate(pieces):
+                for check in doubts.checks(name, i, doubtful) if texts[i].strip() else ():
+                    texts[i] = f'{CHECK}({self.place()},"{check}",{texts[i]})'
         if name in builtins.ELEMENTWISE:
             if not array:
                 return f"{name}({','.join(texts)})", False
             return f'{EACH}("{name}",{",".join(texts)})', True
-        for i, (text, doubtful) in enumerate(pieces):
-            if doubtful and i in builtins.SINGLE_ARGUMENTS.get(name, ()):
-                texts[i] = f"{ONE}({self.place()},{text})"
         scalar = name in builtins.AGGREGATES or (name in ("IF", "IFERROR") and not array)
         written = call.name if call.name.upper() in scope.variables else name
         return f"{written}({','.join(texts)})", not scalar
 
     def _ours(self, call: Call, arguments: list[str], scope: _Scope) -> Piece:
-        self.result.ours.append(call.bare_name)
+        self.result.ours = True
         # Excel always writes _xll. before these names, so a bare one comes from a script.
         self.result.spills |= not call.name.lower().startswith("_xll.")
         # The engine would pass a skipped argument as 0.
@@ -160,14 +152,14 @@ class _Translator:
 
     def _check_known(self, call: Call) -> None:
         name = call.bare_name
-        hidden = name in builtins.SKIP_HIDDEN_ROWS and any(
+        hidden = name in doubts.SKIP_HIDDEN_ROWS and any(
             sheet.has_hidden_rows for sheet in self.around.book.sheets.values()
         )
         if hidden:
             raise Unsupported(f"{name} depends on hidden rows, which the engine does not see")
         foreign = call.name.lower().startswith(("_xll.", "_xludf.")) or "!" in name
-        if name not in builtins.MATRIX_FUNCTIONS and (
-            foreign or name in builtins.BLIND or not engine.knows(name)
+        if name not in builtins.OWN and (
+            foreign or name in doubts.BLIND or name.startswith("IM") or not engine.knows(name)
         ):
             raise Unsupported(f"the engine does not have the function {name}")
 
@@ -180,13 +172,17 @@ class _Translator:
         if not reference.prefix and reference.target.upper() in scope.variables:
             return reference.target, True
 
-        book = self.around.book if link is None else self.around.linked(link)
+        book = self.around.book if link is None else self.around.links.open(link)[0]
         if (definition := book.definition(reference.target, sheet)) is not None:
             return self._name(reference, definition, replace(scope, link=link, sheet=sheet))
-        table = reference.target.split("[")[0].lower()
-        tables = (t.name.lower() for s in book.sheets.values() for t in s.tables)
-        if link is None and (not table or table in tables):
-            return reference.target, True
+        name, corner = reference.target.split("[")[0], self.formula.area.corner
+        for owner in book.sheets.values():
+            for table in owner.tables:
+                here = owner.name == sheet and table.area.overlaps(Area.at(corner))
+                if table.name.lower() == name.lower() or (here and not name):
+                    area = tables.area_of(table, reference.target[len(name) :], corner[0])
+                    plain = Reference(qualified(owner.name, ""), str(area))
+                    return self._cells(plain, area, link, owner.name, scope)
         raise Unsupported(f"the engine cannot find {reference}")
 
     def _name(self, reference: Reference, definition: str, scope: _Scope) -> Piece:
@@ -210,6 +206,8 @@ class _Translator:
         self, reference: Reference, area: Area, link: str | None, sheet: str, scope: _Scope
     ) -> Piece:
         target = reference.target
+        if link is None:
+            self.result.reads.append((sheet.lower(), area))
         if reference.spill and (extent := self.around.extent(link, sheet, area.corner)):
             area, target = extent, str(extent)
         elif reference.spill:
@@ -243,6 +241,19 @@ def _only(nodes: list[Node]) -> Node | None:
     """Give the one node of an argument, spaces aside."""
     solid = [node for node in nodes if not (isinstance(node, str) and node.isspace())]
     return solid[0] if len(solid) == 1 else None
+
+
+def _measure(call: Call) -> int | None:
+    """Work out ROWS($A$1:A5) and the like. In A5, the engine would take that for a circle."""
+    if call.bare_name not in ("ROW", "ROWS", "COLUMN", "COLUMNS") or len(call.arguments) > 1:
+        return None
+    only = _only(call.arguments[0])
+    if not isinstance(only, Reference) or only.spill or not (area := Area.parse(only.target)):
+        return None
+    axis = call.bare_name.startswith("COLUMN")
+    if call.bare_name.endswith("S"):
+        return area.shape[axis]
+    return area.corner[axis] if area.shape[axis] == 1 else None
 
 
 def _split_prefix(prefix: str, scope: _Scope) -> tuple[str | None, str | None]:

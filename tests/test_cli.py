@@ -1,0 +1,101 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from itertools import count
+
+import pytest
+from support.books import formula, values, write
+
+from ss2tf_excel import cli
+
+MODEL = "{-1,-2;3,-4},{5;6},{7,8},{9}"
+
+
+@pytest.fixture
+def run(capsys):
+    return lambda *arguments: (cli.main(list(map(str, arguments))), *capsys.readouterr())
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (f"=SS2TF({MODEL})", "9  128  314\n1    5   10\n"),
+        (f"INDEX(ss2tf({MODEL}),1,2)", "128\n"),
+        ("=SS2TF({0},{1},{1},{0})", "1\n1  0\n"),
+        ('=SS2TF({0,1;-2,-2},{0;1},{1,0},0,,,"aligned")', "0  0  1\n1  2  2\n"),
+        ("=SS2TF({-1,0;0,-2},{1;0},{1,1},, , ,,TRUE)", "1\n1  1\n"),
+        ('=IFERROR(INDEX(SS2TF({1,2},1,1),1,1),"caught")', "caught\n"),
+        ('=SS2TF(-1/3,1,1,0,,,,,"exact")', "1\n1  0.3333333333333333\n"),
+    ],
+)
+def test_eval(run, text, expected):
+    assert run("eval", text) == (0, expected, "")
+
+
+def test_json(run):
+    assert json.loads(run("eval", "--json", "=SS2TF(0,1,1)")[1]) == [[1, ""], [1, 0]]
+    code, out, _ = run("eval", "--json", "=SS2TF(,1,1)")
+    [[error], [sentence]] = json.loads(out)
+    assert (code, error, sentence[:17]) == (1, {"error": "#VALUE!"}, "Error: A is blank")
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "expected"),
+    [
+        ("=SS2TF({1,2},1,1)", 1, "#VALUE! Error: A must be a square 2D matrix, but it is 1×2"),
+        ("=INDEX(SS2TF(1,1,1,0,0),1,1)", 1, "#VALUE! Error: input must be 1, but it is 0"),
+        ("=SS2TF(1,1,1,0,,,,,,1)", 1, "#VALUE! Error: SS2TF takes at most 9 arguments"),
+        ("=1/0", 1, "#DIV/0!"),
+        ("=SS2TF({1,2", 2, "does not parse"),
+        ("=1+", 2, "does not parse"),
+        ("=1)", 2, "does not parse"),
+        ("=SS2FT(1)", 2, "does not have the function SS2FT"),
+        ("=[other.xlsx]S!A1", 2, "use `ss2tf recalc`"),
+        ("=", 2, "empty"),
+        ("=" + "(" * 5000 + "1" + ")" * 5000, 2, "nested too deeply"),
+    ],
+    ids=lambda value: f"{value!s:.30}",
+)
+def test_eval_failures(run, text, code, expected):
+    status, out, err = run("eval", text)
+    assert (status, out) == (code, "") and expected in err and err.count("\n") == 1
+
+
+def test_recalc_exit_codes_and_summary(run, tmp_path):
+    book, out = tmp_path / "book.xlsx", tmp_path / "out.xlsx"
+    assert run("recalc", book) == (2, "", f"ss2tf: {book} does not exist\n")
+
+    cells = {"A1": "=SS2TF(-2,1,1)", "A4": formula("_xll.OTHER()", 1)}
+    code, summary, warnings = run("recalc", write(book, cells), "-o", out)
+    assert (code, summary) == (0, f"Saved {out}\n1 ss2tf-excel formula calculated, 0 failing\n")
+    assert warnings.startswith("warning: S!A4 keeps its saved value") and values(out, "B2") == 2
+
+    code, summary, _ = run("recalc", write(book, cells, sheets={"My plant": {"B2": "=TF2SS(1)"}}))
+    assert code == 1 and "2 ss2tf-excel formulas calculated, 1 failing" in summary
+    assert "  'My plant'!B2 #VALUE! Error: tf needs a numerator row" in summary
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_progress_shows_on_a_terminal_only(run, tmp_path, monkeypatch, terminal):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    monkeypatch.setattr(cli.time, "monotonic", count().__next__)
+    book = write(tmp_path / "book.xlsx", {"A1": "=SS2TF(-1,1,1)", "A3": "=SS2TF(-2,1,1)"})
+    assert ("\rCalculating 2 of 2" in run("recalc", book)[2]) is terminal
+
+
+@pytest.mark.parametrize(("flag", "expected"), [("--help", "recalc"), ("--version", "ss2tf 0.")])
+def test_the_installed_command(flag, expected):
+    command = shutil.which("ss2tf", path=sysconfig.get_path("scripts"))
+    assert expected in subprocess.check_output([command, flag], text=True)
+
+
+def test_python_m_on_a_narrow_console():
+    done = subprocess.run(
+        [sys.executable, "-m", "ss2tf_excel", "eval", "=SS2TF({1,2},1,1)"],
+        capture_output=True,
+        env=os.environ | {"PYTHONIOENCODING": "cp437"},
+    )
+    assert done.returncode == 1 and done.stderr.strip().endswith(b"but it is 1x2")
