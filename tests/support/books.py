@@ -117,8 +117,10 @@ def write(path, cells, *, sheets=None, names=(), links=(), after=""):
     return pack(
         path,
         {
-            "[Content_Types].xml": f'<Types xmlns="{PACKAGE}/content-types"><Default Extension="rels"'
-            f' ContentType="application/vnd.openxmlformats-package.relationships+xml"/>{types}</Types>',
+            "[Content_Types].xml": f'<Types xmlns="{PACKAGE}/content-types">'
+            '<Default Extension="rels" '
+            'ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
+            f"{types}</Types>",
             "_rels/.rels": _relations([("w", "officeDocument", "xl/workbook.xml")]),
             "xl/workbook.xml": f"<workbook {spaces}>{body}</workbook>",
             "xl/_rels/workbook.xml.rels": _relations(owned),

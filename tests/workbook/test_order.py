@@ -14,10 +14,10 @@ COMPUTED = ['INDIRECT("A{0}")', "OFFSET($H$1,{0}-1,-7)", "SUM(C{0}:INDEX(C{0}:D{
 COMPUTED_SPILL = ['INDIRECT("B"&{0})/2', "OFFSET($H$1,{0}-1,-6)/2"]
 
 
-def web(seed, size, computed):
+def web(seed, computed):
     """Give formulas scattered down column A, and the value that each row must have."""
     rng = random.Random(seed)
-    rows = rng.sample(range(2, 62, 3), size)
+    rows = rng.sample(range(2, 62, 3), 20)
     cells, known, spills = {f"A{rows[0]}": 1}, {rows[0]: 1}, set()
     for row in rows[1:]:
         sources = rng.choices(list(known)[-4:], k=2)
@@ -35,10 +35,10 @@ def web(seed, size, computed):
     return cells, known
 
 
-@pytest.mark.parametrize(("size", "computed"), [(20, False), (5, True)], ids=["direct", "computed"])
+@pytest.mark.parametrize("computed", [False, True], ids=["direct", "computed"])
 @pytest.mark.parametrize("seed", range(30))
-def test_random_webs_of_formulas(tmp_path, seed, size, computed):
-    cells, known = web(seed, size, computed)
+def test_random_webs_of_formulas(tmp_path, seed, computed):
+    cells, known = web(seed, computed)
     report = recalculate(write(tmp_path / "book.xlsx", cells))
     column = values(report.output, "A1:A62")
     assert {row: column[row - 1][0] for row in known} == known
@@ -46,5 +46,8 @@ def test_random_webs_of_formulas(tmp_path, seed, size, computed):
 
 
 def test_computed_references_too_tangled_for_the_engine_are_reported(calculated):
-    report = calculated(web(10, 20, computed=True)[0])
+    cells = {"A1": 1}
+    for row in range(2, 30):  # Each address is known only once the one before has been followed.
+        cells |= {f"A{row}": f'=INDIRECT("B"&A{row - 1}+1)', f"B{row}": f"=A{row - 1}+1"}
+    report = calculated(cells)
     assert "cannot order this many OFFSET or INDIRECT" in str(report.warnings)

@@ -36,10 +36,10 @@ def calculate(book: Book, links: Links, progress: Progress) -> list[Site]:
     assumed: Plan | None = None
     for _ in range(_MOST_PASSES):
         one = _Pass(sites, around, assumed)
-        if found := one.run(progress):
-            if found == (assumed or Plan({}, frozenset())) and not one.kept_more():
-                return sites
-            assumed = found
+        found = one.run(progress)
+        if found == (assumed or Plan({}, frozenset())) and one.stands:
+            return sites
+        assumed = found
     raise WorkbookError(f"the formulas did not settle in {_MOST_PASSES} passes")
 
 
@@ -58,6 +58,7 @@ class _Pass:
             if site.kept_because or site.formula.kind is Kind.FIXED:
                 self.obstacles[site.sheet.name].add(site.formula.area)
         self.spilling: set[Site] = set()  # those that no obstacle blocks
+        self.stands = False  # Every formula that the pass took on was calculated.
 
     def _translations(self) -> dict[int, Translation]:
         """Translate until it is known which formulas are kept: `A1#` depends on that."""
@@ -86,23 +87,25 @@ class _Pass:
             return site.formula.area
         return self.assumed.read.get(site, Area.at(site.anchor)) if self.assumed else None
 
-    def kept_more(self) -> bool:
+    def _kept_more(self) -> bool:
         return any(self.sites[number].kept_because for number in self.translations)
 
     def run(self, progress: Progress) -> Plan | None:
-        """Calculate, and give what was found of the spills. None if the engine refused a formula."""
+        """Calculate, and give the plan for the next pass."""
         total = sum(site.ours for site in self.sites)
         callbacks = Callbacks(self.around, lambda done: progress(done, total))
         machine = self._engine(callbacks)
-        if self.kept_more():
-            return None
+        if self._kept_more():
+            return self.assumed
         try:
             machine.calculate()
         except Unsupported as reason:
+            if not self.assumed:  # It may manage once it has no spills to order as well.
+                return self._plan()
             for number, translation in self.translations.items():
                 if translation.computes_references:
                     self.sites[number].kept_because = str(reason)
-            return None
+            return self.assumed
 
         for number, translation in self.translations.items():
             site = self.sites[number]
@@ -111,6 +114,10 @@ class _Pass:
                 site.rows = [[first]]
             site.sentence = callbacks.sentence(number)
             site.kept_because = callbacks.doubt(number) or _doubt(site, translation)
+        self.stands = not self._kept_more()
+        return self._plan()
+
+    def _plan(self) -> Plan:
         return spills.plan(
             [site for site in self.sites if site in self.spilling and not site.kept_because],
             None

@@ -1,4 +1,4 @@
-"""References to tables, as plain ranges. The engine's own may be read before they are calculated."""
+"""References to tables, as plain ranges, so that it is known which cells they read."""
 
 import re
 

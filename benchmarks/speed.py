@@ -1,0 +1,53 @@
+"""SS2TF's time relative to the plain way, as medians of calls that take turns."""
+
+import common  # isort: skip
+
+import time
+import warnings
+from collections.abc import Callable
+from functools import partial
+from statistics import median
+
+import numpy as np
+
+from ss2tf_excel.cells.cache import RESULTS
+from ss2tf_excel.udfs import ss2tf
+
+MODELS = 400
+SIZES = (1, 2, 4, 8, 12)
+
+
+def seconds(function: Callable[..., object], cells: common.Matrices) -> float:
+    start = time.perf_counter()
+    function(*cells)
+    return time.perf_counter() - start
+
+
+def ratios(family: str, n: int) -> list[float]:
+    """Give the ratios for "auto", the same model again, and "exact"."""
+    rng, times = np.random.default_rng(n), []
+    ways = common.plain, ss2tf, ss2tf, partial(ss2tf, method="exact")
+    for _ in range(MODELS):
+        RESULTS.clear()  # Small models in whole numbers repeat.
+        cells = common.model(family, n, rng)
+        times.append([seconds(way, cells) for way in ways])
+    plain, *ours = map(median, zip(*times, strict=True))
+    return [own / plain for own in ours]
+
+
+def import_seconds(module: str) -> float:
+    code = f"import time; t = time.perf_counter(); import {module}; print(time.perf_counter() - t)"
+    return float(common.process("-c", code)[2])
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    found = {family: [ratios(family, n) for n in SIZES] for family in common.FAMILIES}
+    common.heading("case", "models", *(f"n = {n}" for n in SIZES))
+    for k, case in enumerate(('new, "auto"', "the same again", 'new, "exact"')):
+        for family, sizes in found.items():
+            common.row([case, family, *(size[k] for size in sizes)])
+    imports = median(
+        import_seconds("ss2tf_excel.udfs") / import_seconds("control") for _ in range(7)
+    )
+    print(f"\nImporting ss2tf_excel.udfs, relative to control: {imports:.2f}")

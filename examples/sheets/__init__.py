@@ -1,0 +1,1 @@
+"""One module per example. `examples/build.py` runs them."""
