@@ -13,7 +13,7 @@ import numpy as np
 from ss2tf_excel.cells.cache import RESULTS
 from ss2tf_excel.udfs import ss2tf
 
-MODELS = 400
+MODELS = 1000
 SIZES = (1, 2, 4, 8, 12)
 
 

@@ -122,7 +122,7 @@ def tf_text(tf: object, variable: object, digits: object) -> Rectangle:
 def tf2ss(tf: object, matrix: object) -> Rectangle:
     """Converts a transfer function to a state-space model in controller form, as MATLAB does."""
     model = controller_form(series.read_proper_tf(tf))
-    return realization(model, options.word(matrix, "matrix", "ABCD"))
+    return realization(model, options.word(matrix, "matrix", ("A", "B", "C", "D")))
 
 
 @_worksheet_function()

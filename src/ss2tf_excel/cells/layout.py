@@ -18,7 +18,7 @@ def coefficients(rows: Rows, model: Model, layout: str) -> Rectangle:
     """Lay out the numerators above the denominator."""
     cells: Rectangle = [[*row] for row in rows]
     # A model that cancels down to the constant 0 has no column to spare.
-    if layout == "padded" and len(rows[-1]) > 1 and not any(model.D.flat):
+    if layout == "padded" and len(rows[-1]) > 1 and not np.count_nonzero(model.D):
         for numerator in cells[:-1]:
             numerator[:] = [*numerator[1:], ""]
     return cells

@@ -23,6 +23,8 @@ def read_model(
     """Read the model from one input to the chosen output, or to all unless `siso`."""
     a, b, c, d = _plain_numbers(A, B, C, D) or _as_people_fill_them(A, B, C, D)
     outputs, inputs = d.shape
+    if outputs == inputs == 1 and input is output is None:
+        return Model(a, b, c, d)
 
     column = options.count(input, "input", inputs)
     if column is None and inputs > 1:

@@ -1,7 +1,5 @@
 """The optional arguments. Omitted, blank and "" all mean the default."""
 
-from collections.abc import Sequence
-
 from ss2tf_excel.cells import text
 from ss2tf_excel.cells.ranges import as_grid, cell_error, is_blank, read_number
 from ss2tf_excel.errors import InputError
@@ -29,8 +27,10 @@ def show(cell: object) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else "another kind of value"
 
 
-def word(value: object, name: str, choices: Sequence[str]) -> str | None:
+def word(value: object, name: str, choices: tuple[str, ...]) -> str | None:
     """Read one of some words, in any letter case."""
+    if value is None or (type(value) is str and value in choices):
+        return value
     if (cell := single(value, name)) is None:
         return None
     for choice in choices:

@@ -59,14 +59,10 @@ def auto(model: Model, transfer: Transfer, budget: Budget) -> Conversion:
         reason = "the model is too large, or its entries are, to check an answer in doubles"
     else:
         budget.spend(3 * floating.seconds(model), "Reduce the model")
-        answer = floating.ask_control(model)
         bounds = floating.error_bounds(model)
-        if answer is None:
-            reason = "python-control gave no answer of full order"
-        elif rows := floating.vouch(model, answer, bounds):
+        if rows := floating.check(model, bounds):
             return Conversion(rows)
-        else:
-            reason = "the check could not vouch for every coefficient from python-control"
+        reason = "the check could not vouch for every coefficient in doubles"
 
     stored, rounded, doubted = transfer(0), None, None
     with suppress(NumericError):  # What does not fit a double may yet be an artifact.

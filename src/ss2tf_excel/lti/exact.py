@@ -13,8 +13,8 @@ import random
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache, reduce
-from itertools import cycle
-from operator import mul, or_
+from itertools import cycle, repeat
+from operator import add, mul, or_
 from typing import NamedTuple
 
 import flint
@@ -36,6 +36,7 @@ _ADVICE = (
     "cells. Reduce the model or choose one output; SS2ZPK and SS.BODE reach further"
 )
 _SECONDS_PER_BIT = 1.2e-8  # of the results. Paying for them also keeps a call well under 1 GB.
+_TINY = 5  # Up to this many states and one output, a second determinant is quicker than the series.
 _SMALL = 16  # Up to this many states, looking for blocks costs more than it saves.
 
 
@@ -59,13 +60,14 @@ def _nudges(seed: int) -> list[int]:
 
 def _integers(values: list[float]) -> Integers:
     # Scaling by the last bit of the smallest entry is quick, where it stays within range.
-    shift = 53 - math.frexp(min(map(abs, filter(None, values)), default=1))[1]
-    if 0 < shift < 900 and min(values) > -1e30 and max(values) < 1e30:
-        entries = list(map(int, map((2.0**shift).__mul__, values)))
+    sizes = sorted(map(abs, filter(None, values))) or [1.0]
+    shift = 53 - math.frexp(sizes[0])[1]
+    if 0 < shift < 900 and sizes[-1] < 1e30:
+        entries = list(map(math.trunc, map(mul, values, repeat(2.0**shift))))
+        if (sizes[0] * 2.0**shift) % 256:  # no run of low zeros to drop, as in most decimals
+            return Integers(entries, shift)
         common = reduce(or_, entries, 1 << shift)
         spare = (common & -common).bit_length() - 1
-        if spare < 8:
-            return Integers(entries, shift)
         return Integers([x >> spare for x in entries], shift - spare)
     exact = Polynomial.of(values)
     return Integers(exact.ints, exact.scale.bit_length() - 1)
@@ -89,14 +91,7 @@ def _as_integers(model: Model, twin: int = 0) -> list[Integers]:
     """Give A, B, C and D of the model itself (twin 0) or of one of its twins."""
     if twin:
         return [_twin(m, twin, seed=4 * twin + i) for i, m in enumerate(model)]
-    A, B, C, D = [m.ravel().tolist() for m in model]
-    if len(A) > _SMALL:
-        return list(map(_integers, (A, B, C, D)))
-    entries, shift = _integers(A + B + C + D)  # On a tiny model, one scale for all is quickest.
-    b, c, d = len(A), len(A) + len(B), -len(D)
-    return [
-        Integers(part, shift) for part in (entries[:b], entries[b:c], entries[c:d], entries[d:])
-    ]
+    return [_integers(m.ravel().tolist()) for m in model]
 
 
 def _blocks(A: Reals) -> list[list[int]]:
@@ -151,9 +146,26 @@ def _series(step: flint.fmpz_mat, B: Integers, C: Integers) -> Iterator[list[fli
         yield (c * v).entries()
 
 
+def _by_determinants(model: Model) -> list[Polynomial]:
+    """With M = [A B; C D] and one output, the numerator is s det(sI − A) − det(sI − M)."""
+    n = model.states
+    A, B, [c], [d] = [m.tolist() for m in model]
+    entries, shift = _integers(reduce(add, map(add, A, B)) + c + d)
+    m = flint.fmpz_mat(n + 1, n + 1, entries).charpoly()
+    del entries[n * (n + 1) :], entries[n :: n + 1]
+    a = flint.fmpz_mat(n, n, entries).charpoly()
+    num, den, below = [], [], 0
+    for k in range(n + 1):  # from the constant term up
+        num.append(below - int(m[k]) << k * shift)
+        den.append((below := int(a[k])) << k * shift)
+    return [Polynomial(num[::-1], 1 << (n + 1) * shift), Polynomial(den[::-1], 1 << n * shift)]
+
+
 def transfer(model: Model, budget: Budget, twin: int = 0) -> list[Polynomial]:
     """Give each output's numerator, then the denominator, with n+1 coefficients each."""
     n, p = model.states, model.outputs
+    if n <= _TINY and p == 1 and not twin:
+        return _by_determinants(model)
     A, B, C, D = _as_integers(model, twin)
     step = flint.fmpz_mat(n, n, A.entries)
     if n > _SMALL or p > _SMALL:

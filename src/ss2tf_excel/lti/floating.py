@@ -17,6 +17,7 @@ from ss2tf_excel.lti.polynomial import TOO_LARGE, tidy
 
 # Half the promised 1e-10: tidying may move an accepted coefficient by its error once more.
 _ACCEPTED = 5e-11
+_SMALL = 5  # With more states, python-control is not asked where no answer could pass the check.
 _UNDERFLOW = 1e-280  # Added to every bound, for products that underflow.
 _LARGEST_ENTRY = 1e100  # Beyond this, products overflow inside LAPACK and SLICOT.
 
@@ -65,7 +66,8 @@ def unchecked(model: Model, budget: Budget) -> Rows:
 
 def _closed_loops(model: Model) -> list[Reals]:
     """Give A − BC for each output, then A."""
-    return [*(model.A - model.B * c for c in model.C), model.A]
+    A, B, C, _ = model
+    return [A - B * C, A] if len(C) == 1 else [*(A - B * c for c in C), A]
 
 
 def _negated_eigenvalues(matrix: Reals) -> list[complex]:
@@ -133,27 +135,36 @@ def error_bounds(model: Model) -> Rows:
     return [*numerators, den]
 
 
-def vouch(model: Model, answer: Rows, bounds: Rows) -> Rows | None:
-    """Tidy an answer whose every coefficient keeps the promise; None if any one may not."""
+def check(model: Model, bounds: Rows) -> Rows | None:
+    """Give python-control's answer, tidied, if every coefficient keeps the promise."""
     whole = model.whole
-
-    def settled(x: float, error: float) -> bool:
-        if whole:
-            return error < 0.5
-        return error <= _ACCEPTED * abs(x) < math.inf and not 0 < abs(x) < TINY
-
     leading = [*model.D[:, 0].tolist(), 1.0]  # known without calculation
-    answer = [[first, *row[1:]] for first, row in zip(leading, answer, strict=True)]
-    if not all(all(map(settled, *pair)) for pair in zip(answer, bounds, strict=True)):
+
+    def within_reach(rows: Rows) -> bool:
+        """Tell whether the bounds leave any room for coefficients of these sizes."""
+        if whole:
+            return max(map(max, bounds)) < 0.5
+        return all(
+            TINY <= abs(row[k]) >= bound[k] / _ACCEPTED
+            for row, bound in zip(rows, bounds, strict=True)
+            for k in range(1, len(row))
+        ) and not any(0 < abs(d) < TINY for d in leading)
+
+    own = from_eigenvalues(model) if model.states > _SMALL else None
+    if own and not within_reach(own):
+        return None
+    if not (answer := ask_control(model)) or not (own or within_reach(answer)):
         return None
 
-    rows = []
-    for row, own, bound in zip(answer, from_eigenvalues(model), bounds, strict=True):
-        errors = [abs(x - y) + e for x, y, e in zip(row, own, bound, strict=True)]
-        if not all(map(settled, row, errors)):
-            return None
-        tidied = map(round, row) if whole else map(tidy, row, errors)
-        rows.append([x + 0.0 for x in tidied])
+    rows = [[first + 0.0] for first in leading]
+    for row, xs, ys, bound in zip(
+        rows, answer, own or from_eigenvalues(model), bounds, strict=True
+    ):
+        for x, y, error in zip(xs[1:], ys[1:], bound[1:], strict=True):
+            error += abs(x - y)
+            if not error < (0.5 if whole else _ACCEPTED * abs(x)):
+                return None
+            row.append(round(x) + 0.0 if whole else tidy(x, error))
     return rows
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from fractions import Fraction
+from itertools import repeat
 from typing import NamedTuple
 
 import flint
@@ -69,7 +70,7 @@ class Polynomial(NamedTuple):
         return flint.fmpz_poly(self.ints[::-1])
 
     def rounded(self) -> list[float]:
-        return [to_double(c, self.scale) for c in self.ints]
+        return list(map(to_double, self.ints, repeat(self.scale)))
 
     def without(self, places: Collection[int]) -> "Polynomial":
         """Set some coefficients to 0."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -49,8 +49,9 @@ class Area(NamedTuple):
     def at(cls, corner: Position, height: int = 1, width: int = 1) -> "Area":
         return cls(*corner, corner[0] + height - 1, corner[1] + width - 1)
 
-    @classmethod
-    def parse(cls, text: str) -> "Area | None":
+    @staticmethod
+    @lru_cache(2**12)
+    def parse(text: str) -> "Area | None":
         """Read `A1`, `$A$1:B2`, `A:C` or `1:3`. None for anything else, such as a name."""
         corners = [_CORNER.fullmatch(part) for part in text.split(":")]
         first, last = corners[0], corners[-1]
@@ -61,7 +62,7 @@ class Area(NamedTuple):
             return None
         left, right = sorted((column_number(first[2] or "A"), column_number(last[2] or "XFD")))
         top, bottom = sorted((int(first[4] or 1), int(last[4] or ROWS)))
-        area = cls(top, left, bottom, right)
+        area = Area(top, left, bottom, right)
         return area if area.on_sheet else None
 
     def __str__(self) -> str:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime, time, timedelta
+from functools import cache
 
 from lxml import etree
 
@@ -47,13 +48,20 @@ def rows_of(data: Element) -> Iterator[tuple[int, Element]]:
 def cells_of(row: Element, number: int) -> Iterator[tuple[Position, Element]]:
     column = 0
     for cell in row.iterchildren("{*}c", "{*}cell"):
-        column = area_of(cell, "r").left if cell.get("r") else column + 1
+        column = _column(r.rstrip("0123456789")) if (r := cell.get("r")) else column + 1
         yield (number, column), cell
 
 
-def area_of(element: Element, attribute: str = "ref") -> Area:
-    if not (area := Area.parse(element.get(attribute, ""))):
-        raise ValueError(f"{element.get(attribute)!r:.30} is not an address")
+@cache
+def _column(letters: str) -> int:
+    if not (area := Area.parse(f"{letters}1")) or area.size > 1:
+        raise ValueError(f"{letters!r:.30} is not a column")
+    return area.left
+
+
+def area_of(element: Element) -> Area:
+    if not (area := Area.parse(element.get("ref", ""))):
+        raise ValueError(f"{element.get('ref')!r:.30} is not an address")
     return area
 
 

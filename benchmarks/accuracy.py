@@ -1,0 +1,71 @@
+"""How many models with known answers each route gets right: see tests/data/README.md."""
+
+import common  # isort: skip
+
+import json
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from scipy import signal
+
+from ss2tf_excel.lti.model import Reals
+from ss2tf_excel.udfs import ss2tf
+
+ROOT = Path(__file__).parents[1]
+Route = Callable[[Reals, Reals, Reals, Reals], object]
+
+
+def by_control(A: Reals, B: Reals, C: Reals, D: Reals) -> Reals:
+    import control
+
+    system = control.ss2tf(A, B, C, D)
+    rows = [*system.num_array[:, 0], system.den[0][0]]
+    return np.array([np.pad(row, (len(A) + 1 - len(row), 0)) for row in rows])
+
+
+def by_scipy(A: Reals, B: Reals, C: Reals, D: Reals) -> Reals:
+    return np.vstack(signal.ss2tf(A, B, C, D))
+
+
+def cut(rows: Reals) -> Reals:
+    return np.where(abs(rows) < 1e-12, 0, rows)
+
+
+ROUTES: dict[str, Route] = {
+    "SS2TF": lambda *model: ss2tf(*(m.tolist() for m in model), layout="aligned"),
+    "python-control": by_control,
+    "python-control, cut at 1e-12": lambda *model: cut(by_control(*model)),
+    "SciPy": by_scipy,
+    "SciPy, cut at 1e-12": lambda *model: cut(by_scipy(*model)),
+}
+
+
+def right(route: Route, model: dict) -> bool:
+    """Every coefficient must be within 1e-10 of itself, and an overflow must be refused."""
+    A, B, C, D = (np.array(model[name], dtype=float) for name in "ABCD")
+    for i in range(B.shape[1]):
+        try:
+            rows = np.array(route(A, B[:, [i]], C, D[:, [i]]), dtype=float)
+        except (ArithmeticError, TypeError, ValueError):  # It raised, or gave an error cell.
+            return "overflow" in model
+        if "overflow" in model:
+            return False
+        if not np.allclose(rows, [*model["num"][i], model["den"]], rtol=1e-10, atol=0):
+            return False
+    return True
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    folders = ROOT.parent / "shared" / "models", ROOT / "tests" / "data"
+    sets = {
+        path.stem: [json.loads(line) for line in path.read_text("utf-8").splitlines()]
+        for folder in folders
+        for path in sorted(folder.glob("*.jsonl"))
+    }
+    sets["all"] = [model for models in sets.values() for model in models]
+    common.heading("route", *(f"{name} ({len(models)})" for name, models in sets.items()))
+    for label, route in ROUTES.items():
+        common.row([label, *(sum(right(route, m) for m in models) for models in sets.values())])
