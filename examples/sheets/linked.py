@@ -81,7 +81,8 @@ def add_link(path: Path, target: str) -> None:
     )
     parts["xl/externalLinks/_rels/externalLink1.xml.rels"] = (
         f'<Relationships xmlns="{_PACKAGE}"><Relationship Id="rId1" '
-        f'Type="{_OFFICE}/externalLinkPath" Target="{target}" TargetMode="External"/></Relationships>'
+        f'Type="{_OFFICE}/externalLinkPath" Target="{target}" TargetMode="External"/>'
+        "</Relationships>"
     )
     with zipfile.ZipFile(path, "w") as archive:
         for name, text in parts.items():

@@ -5,12 +5,15 @@ from xlsxwriter import Workbook
 from sheets.page import Page, Rows
 
 _CASES: list[tuple[str, tuple[Rows, Rows, Rows, Rows]]] = [
-    ("With feedthrough, the numerator fills its row", ([[-1, -2], [3, -4]], [[5], [6]], [[7, 8]], [[9]])),
-    ("Without it, the numerator starts one power lower", ([[0, 1], [-2, -2]], [[0], [1]], [[1, 0]], [[0]])),
+    ("With feedthrough", ([[-1, -2], [3, -4]], [[5], [6]], [[7, 8]], [[9]])),
+    (
+        "Without it, the numerator starts one power lower",
+        ([[0, 1], [-2, -2]], [[0], [1]], [[1, 0]], [[0]]),
+    ),
     ("An integrator", ([[0]], [[1]], [[1]], [[0]])),
     ("A lag with feedthrough", ([[-1]], [[1]], [[1]], [[5]])),
     ("A real tiny gain is kept", ([[0, 1], [-2, -3]], [[0], [1e-9]], [[1e-9, 0]], [[0]])),
-]  # fmt: skip
+]
 
 
 def write(book: Workbook) -> None:

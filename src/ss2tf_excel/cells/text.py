@@ -4,10 +4,15 @@ import math
 import re
 
 _CLEAN = str.maketrans({"−": "-", "–": "-", "\u200b": None, "\ufeff": None})
+_CLEAN |= {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}  # full-width forms
 _DECIMAL = r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
 _NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
-_SPACED_THOUSANDS = re.compile(r"[+-]?[0-9]{1,3}(?:[\u00a0\u202f][0-9]{3})+(?:[.,][0-9]+)?")
+# Thousands that cannot be misread: set off by no-break spaces, twice over, or beside decimals.
+_GROUPED = re.compile(
+    r"[+-]?[1-9][0-9]{0,2}([\u00a0\u202f]|[.,](?=[0-9]{3}[.,]))[0-9]{3}(?:\1[0-9]{3})*"
+    r"(?:(?!\1)[.,][0-9]+)?"
+)
 _NUMBER_LIKE = re.compile(
     r"[+-]?(?:nan|inf|infinity|∞|true|false)|[-+.,/()*^%\s0-9eij]*[0-9][-+.,/()*^%\s0-9eij]*"
 )
@@ -16,7 +21,7 @@ _LONGEST_NUMBER = 400
 
 
 def clean(text: str) -> str:
-    """Drop surrounding space and invisible marks, and spell the minus sign as '-'."""
+    """Drop surrounding space and invisible marks, and spell minus signs and digits in ASCII."""
     return text.translate(_CLEAN).strip()
 
 
@@ -39,8 +44,8 @@ def parse_number(text: str) -> float:
     (-2.0, 0.5, 0.25)
     """
     cleaned = clean(text)
-    if _SPACED_THOUSANDS.fullmatch(cleaned):
-        cleaned = "".join(cleaned.split())
+    if grouped := _GROUPED.fullmatch(cleaned):
+        cleaned = cleaned.replace(grouped[1], "").replace(",", ".")
     match = _NUMBER.fullmatch(cleaned) if len(cleaned) <= _LONGEST_NUMBER else None
     if not match:
         raise ValueError(f"holds {quote(text)}, which is not a real number. Type a number there")
