@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti import artifacts, exact, floating
 from ss2tf_excel.lti.artifacts import Place, Transfer
-from ss2tf_excel.lti.budget import Budget
+from ss2tf_excel.lti.budget import Budget, TooCostly
 from ss2tf_excel.lti.model import TINY, Model, Rows
 from ss2tf_excel.lti.polynomial import TOO_LARGE, Polynomial
 
@@ -27,10 +27,16 @@ class Conversion(NamedTuple):
 def transfer_of(model: Model, budget: Budget) -> Transfer:
     """Make the exact rows of the model and its twins available, each worked out at most once."""
     known: dict[int, list[Polynomial]] = {}
+    refused: dict[int, str] = {}  # Even finding that it is too dear can take a second.
 
     def transfer(twin: int) -> list[Polynomial]:
-        if twin not in known:
-            known[twin] = exact.transfer(model, budget, twin)
+        if twin not in known and twin not in refused:
+            try:
+                known[twin] = exact.transfer(model, budget, twin)
+            except TooCostly as refusal:
+                refused[twin] = str(refusal)
+        if twin in refused:
+            raise TooCostly(refused[twin])
         return known[twin]
 
     return transfer
