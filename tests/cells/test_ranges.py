@@ -40,6 +40,8 @@ def oversized(matrix, rows, columns, blank=None):
         {"B": [["B", _], [_, "volts"], ["i", 5], ["j", 6]], "D": [[_, "u"], ["y", 9]]},
         {"B": [["x1", "x2"], [5, 6]], "C": [["x1", 7], ["x2", 8]]},
         {"C": [["position", "speed"], *C]},
+        {"A": [[_, "x1", "x2"], [_, -1, -2], [_, 3, -4]], "C": [[_, "x1", "x2"], [_, 7, 8]]},
+        {"B": [["B", _], ["x1", 5], ["x2", 6]], "D": [["D", _], ["y", 9]]},
         {"A": "[-1 -2; 3 -4]", "B": "[5; 6]", "C": "[7, 8]", "D": "[9]"},
         {"A": "[[-1, -2], [3, -4]]", "B": "[5 6]"},
         {"A": "[[-1. -2.]\n [ 3. -4.]]"},
@@ -165,6 +167,12 @@ def test_an_excel_error_keeps_its_kind(kind):
 def test_shapes_that_do_not_agree(cells, expected):
     result = ss2tf(**dict(zip("ABCD", TWO_STATE, strict=True)) | cells)
     assert sentence(result).startswith(expected)
+
+
+def test_a_label_beside_a_blank_is_a_zero_unless_it_may_be_a_title():
+    assert ss2tf(A, [["x1", _], ["x2", 1]], [[1, 0]])[0] == [0, -2, ""]
+    roomy = [["x1", _], ["x2", 1], [_, _], [_, _]]
+    assert "may be a heading" in sentence(ss2tf(A, roomy, [[1, 0]]))
 
 
 def test_the_limit_on_size():

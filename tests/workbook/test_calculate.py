@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 import xlsxwriter
-from support.books import block, dynamic, formula, parts, stored_formula, values
+from support.books import Raw, block, dynamic, edit, formula, parts, stored_formula, values, write
 
 MODEL = block("A1", [[-1, -2, 5], [3, -4, 6], [7, 8, 9]])
 RANGES = "A1:B2,C1:C2,A3:B3,C3"
@@ -56,6 +56,24 @@ def test_a_fixed_array_keeps_its_size(calculated):
 def test_a_plain_formula_from_excel_fills_one_cell(calculated):
     report = calculated(MODEL | {"E1": formula(CALL, 0), "E2": formula("A1:A3*2", 0)})
     assert values(report.output, "E1:F3") == [[9, None], [6, None], [None, None]]
+
+
+def test_the_at_sign(calculated):
+    report = calculated(MODEL | {"E2": dynamic("_xlfn.SINGLE(A1:A3)*{1,2}", "E2")})
+    assert values(report.output, "E2:F2") == [[3, 6]]
+
+
+def test_dates_are_numbers(calculated):
+    cells = {"A1": Raw(' t="d"><v>2024-01-01T12:00:00Z</v>'), "B1": "=A1-DATE(2023,12,31)"}
+    assert values(calculated(cells).output, "B1") == 1.5
+
+
+def test_a_subtotal_over_hidden_rows_is_kept(tmp_path, recalc):
+    book = write(
+        tmp_path / "book.xlsx", {"A1": 1, "A2": 2, "A3": formula("SUBTOTAL(109,A1:A2)", 1)}
+    )
+    report = recalc(edit(book, '<row r="2"', '<row r="2" hidden="1"'))
+    assert values(report.output, "A3") == 1 and "hidden rows" in report.warnings[0]
 
 
 def test_a_dragged_formula(calculated):

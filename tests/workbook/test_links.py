@@ -1,7 +1,7 @@
 """Links between workbooks."""
 
 import pytest
-from support.books import block, dynamic, formula, values, write
+from support.books import block, dynamic, edit, formula, values, write
 
 from ss2tf_excel.errors import WorkbookError
 from ss2tf_excel.workbook import paths
@@ -71,6 +71,15 @@ def test_the_saved_values_are_refreshed_for_a_later_fallback(tmp_path, calculate
     output = calculated(READER, links=[("plant.xlsx", STALE)]).output
     source.unlink()
     assert values(recalculate(output).output, "A1") == FRESH
+
+
+def test_a_linked_name_is_saved_and_refreshed(tmp_path):
+    source = plant(tmp_path / "plant.xlsx")
+    book = write(tmp_path / "book.xlsx", {"A1": "=[1]!pole*2"}, links=[("plant.xlsx", {"B1": 7})])
+    moved = '<definedNames><definedName name="pole" refersTo="=\'S\'!$B$1"/></definedNames>'
+    output = recalculate(edit(book, "</sheetNames>", f"</sheetNames>{moved}")).output
+    source.unlink()
+    assert [values(recalculate(path).output, "A1") for path in (book, output)] == [14, -4]
 
 
 def test_no_saved_values_do_not_pass_for_blanks(calculated):
