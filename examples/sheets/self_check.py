@@ -27,7 +27,7 @@ _CHECKS = {
     '"" as an argument takes the default': f'INDEX(SS2TF({_LAG},"","","",""),1,2)=1',
     "Blanks in a range count as 0": "INDEX(SS2TF(G5:H6,{0;1},{1,0}),2,3)=2",
     "Blanks arrive as blanks, not as zeros": _fails("SS2TF(J5:K6,1,1)", "#VALUE!", "A is blank"),
-    "A whole column arrives with its blanks": "INDEX(SS2TF(Column!A:A,1,1),2,2)=3",
+    "A whole column can be a range": "INDEX(SS2TF(Column!A:A,1,1),2,2)=3",
     'The padding "" stays empty text, not 0': (
         "AND(ISTEXT(INDEX(SS2TF(0,1,1),1,2)),LEN(INDEX(SS2TF(0,1,1),1,2))=0)"
     ),
