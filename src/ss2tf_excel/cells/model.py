@@ -84,7 +84,7 @@ def _read(value: object, name: str) -> Block:
     if name == "A" and block.maybe_heading[0] and len(block.values) > block.values.shape[1]:
         block = block.without_first_row()
     if name == "A" and block.maybe_heading[1] and len(block.values) < block.values.shape[1]:
-        block = block.transposed().without_first_row().transposed()
+        block = block.without_first_column()
     return block
 
 
@@ -138,7 +138,7 @@ def _feedthrough(d: Block, b: Block, c: Block) -> Reals:
     if d.maybe_heading[0] and len(d.values) > outputs:
         d = d.without_first_row()
     if d.maybe_heading[1] and d.values.shape[1] > inputs:
-        d = d.transposed().without_first_row().transposed()
+        d = d.without_first_column()
     rows, columns = max(outputs, len(d.values)), max(inputs, d.values.shape[1])
     if rows > min(c.room[0], d.room[0]) or columns > min(b.room[1], d.room[1]):
         raise InputError(

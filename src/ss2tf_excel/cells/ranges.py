@@ -34,6 +34,9 @@ class Block:
     def without_first_row(self) -> "Block":
         return Block(self.values[1:], (self.room[0] - 1, self.room[1]))
 
+    def without_first_column(self) -> "Block":
+        return self.transposed().without_first_row().transposed()
+
     def holds_rows(self, count: int) -> bool:
         """Tell whether the block is `count` rows long, once spare blank rows are dropped."""
         return len(self.values) <= count <= self.room[0]

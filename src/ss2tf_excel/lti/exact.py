@@ -36,7 +36,7 @@ _ADVICE = (
     "cells. Reduce the model or choose one output; SS2ZPK and SS.BODE reach further"
 )
 _SECONDS_PER_BIT = 1.2e-8  # of the results. Paying for them also keeps a call well under 1 GB.
-_TINY = 5  # Up to this many states and one output, a second determinant is quicker than the series.
+_FEW = 5  # Up to this many states and one output, a second determinant is quicker than the series.
 _SMALL = 16  # Up to this many states, looking for blocks costs more than it saves.
 
 
@@ -164,7 +164,7 @@ def _by_determinants(model: Model) -> list[Polynomial]:
 def transfer(model: Model, budget: Budget, twin: int = 0) -> list[Polynomial]:
     """Give each output's numerator, then the denominator, with n+1 coefficients each."""
     n, p = model.states, model.outputs
-    if n <= _TINY and p == 1 and not twin:
+    if n <= _FEW and p == 1 and not twin:
         return _by_determinants(model)
     A, B, C, D = _as_integers(model, twin)
     step = flint.fmpz_mat(n, n, A.entries)

@@ -67,7 +67,7 @@ def unchecked(model: Model, budget: Budget) -> Rows:
 def _closed_loops(model: Model) -> list[Reals]:
     """Give A − BC for each output, then A."""
     A, B, C, _ = model
-    return [A - B * C, A] if len(C) == 1 else [*(A - B * c for c in C), A]
+    return [A - B * c for c in C] + [A]
 
 
 def _negated_eigenvalues(matrix: Reals) -> list[complex]:

@@ -10,8 +10,7 @@ import numpy as np
 
 from ss2tf_excel.lti.model import Reals
 from ss2tf_excel.workbook import engine, imaginary
-from ss2tf_excel.workbook.book import ErrorValue
-from ss2tf_excel.workbook.engine import Raw
+from ss2tf_excel.workbook.engine import NOT_AVAILABLE, NUM, VALUE, Raw
 
 
 def names(text: str) -> frozenset[str]:
@@ -35,7 +34,6 @@ AGGREGATES = names("""
     SUBTOTAL SUM SUMIF SUMIFS SUMPRODUCT SUMSQ TEXTJOIN TODAY VLOOKUP
 """)
 
-_NOT_AVAILABLE, _VALUE, _NUM = (engine.to_raw(ErrorValue(c)) for c in ("#N/A", "#VALUE!", "#NUM!"))
 _LARGEST_UNIT = 2000
 
 
@@ -45,8 +43,8 @@ def fit(rows: list[list[Raw]], height: int, width: int) -> list[list[Raw]]:
     def stretched(items: list[Raw], length: int, missing: Raw) -> list[Raw]:
         return items * length if len(items) == 1 else (items + [missing] * length)[:length]
 
-    wide = [stretched(row, width, _NOT_AVAILABLE) for row in rows]
-    return stretched(wide, height, [_NOT_AVAILABLE] * width)
+    wide = [stretched(row, width, NOT_AVAILABLE) for row in rows]
+    return stretched(wide, height, [NOT_AVAILABLE] * width)
 
 
 def each(function: str, *arguments: Raw) -> Raw:
@@ -66,15 +64,15 @@ def _on_matrices(function: Callable[..., Reals | float]) -> Callable[..., Raw]:
         grids = list(map(engine.rows_of, arguments))
         cells = [cell for grid in grids for row in grid for cell in row]
         if faults := [cell for cell in cells if type(cell) not in (int, float)]:
-            return next((cell for cell in faults if isinstance(cell, dict)), _VALUE)
+            return next((cell for cell in faults if isinstance(cell, dict)), VALUE)
         try:
             with np.errstate(all="ignore"):
                 result = np.asarray(function(*(np.array(grid, dtype=float) for grid in grids)))
         except np.linalg.LinAlgError:
-            return _NUM if len(grids[0]) == len(grids[0][0]) else _VALUE
+            return NUM if len(grids[0]) == len(grids[0][0]) else VALUE
         except (ValueError, TypeError):
-            return _VALUE
-        return result.tolist() if np.isfinite(result).all() else _NUM
+            return VALUE
+        return result.tolist() if np.isfinite(result).all() else NUM
 
     return call
 

@@ -93,7 +93,7 @@ class _Pass:
     def run(self, progress: Progress) -> Plan | None:
         """Calculate, and give the plan for the next pass."""
         total = sum(site.ours for site in self.sites)
-        callbacks = Callbacks(self.around, lambda done: progress(done, total))
+        callbacks = Callbacks(self.around.other_names, lambda done: progress(done, total))
         machine = self._engine(callbacks)
         if self._kept_more():
             return self.assumed
@@ -130,7 +130,7 @@ class _Pass:
         for site in self.sites:
             if site.kept_because:
                 sheets[site.sheet.name].update(site.values())
-        machine = Engine(sheets, self.around.range_names(), self.around.book.dates_from_1904)
+        machine = Engine(sheets, self.around.range_names, self.around.book.dates_from_1904)
         own: dict[str, Callable[..., Raw]] = {_RESULT: self._result, _SPILLED: self._spilled}
         for name, function in (own | callbacks.functions() | builtins.OWN).items():
             machine.register(name, function)

@@ -14,21 +14,15 @@ from ss2tf_excel.udfs import FUNCTIONS
 from ss2tf_excel.workbook import builtins, doubts, engine, translate
 from ss2tf_excel.workbook.book import ErrorValue
 from ss2tf_excel.workbook.engine import Raw
-from ss2tf_excel.workbook.surroundings import Surroundings
 
 _KINDS = {code: kind for kind, code in EXCEL_ERRORS.items()}
 _MOST_ARGUMENTS = {name: len(signature(f).parameters) for name, f in FUNCTIONS.items()}
 
 
 class Callbacks:
-    def __init__(self, around: Surroundings, on_call: Callable[[int], None]) -> None:
+    def __init__(self, other_names: set[str], on_call: Callable[[int], None]) -> None:
         """`on_call` hears how many formulas have called our functions so far."""
-        self._on_call = on_call
-        # INDIRECT finds only the names of plain ranges.
-        plain = {name for _, name, _ in around.range_names()}
-        self._other_names = {name for _, name in around.book.names if name not in plain} | {
-            table.name.lower() for sheet in around.book.sheets.values() for table in sheet.tables
-        }
+        self._other_names, self._on_call = other_names, on_call
         # Each by formula, then by place in the formula.
         self._sentences: dict[float, dict[float, str]] = {}
         self._doubts: dict[float, dict[float, str]] = {}

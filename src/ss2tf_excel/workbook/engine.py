@@ -63,6 +63,9 @@ def to_raw(value: Value) -> Raw:
     return {"type": "Error", "kind": _KINDS.get(value.code) or own.get(value, "Value")}
 
 
+NOT_AVAILABLE, VALUE, NUM = (to_raw(ErrorValue(code)) for code in ("#N/A", "#VALUE!", "#NUM!"))
+
+
 def rows_of(raw: Raw) -> list[list[Raw]]:
     return raw if isinstance(raw, list) else [[raw]]
 

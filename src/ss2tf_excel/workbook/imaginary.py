@@ -7,10 +7,7 @@ import re
 from collections.abc import Callable
 
 from ss2tf_excel.workbook import engine
-from ss2tf_excel.workbook.book import ErrorValue
-from ss2tf_excel.workbook.engine import Raw
-
-_VALUE, _NUM = (engine.to_raw(ErrorValue(code)) for code in ("#VALUE!", "#NUM!"))
+from ss2tf_excel.workbook.engine import NUM, VALUE, Raw
 
 
 def _read(cell: Raw) -> complex:
@@ -32,15 +29,15 @@ def _on_text(function: Callable[..., complex | float]) -> Callable[..., Raw]:
     def call(*arguments: Raw) -> Raw:
         cells = [cell for argument in arguments for row in engine.rows_of(argument) for cell in row]
         if faults := [cell for cell in cells if isinstance(cell, dict | bool)]:
-            return faults[0] if isinstance(faults[0], dict) else _VALUE
+            return faults[0] if isinstance(faults[0], dict) else VALUE
         try:
             result = function(*map(_read, cells))
         except TypeError:
-            return _VALUE
+            return VALUE
         except (ArithmeticError, ValueError):
-            return _NUM
+            return NUM
         if not cmath.isfinite(result):
-            return _NUM
+            return NUM
         suffix = "j" if any(str(cell).endswith("j") for cell in cells) else "i"
         return _write(result, suffix) if isinstance(result, complex) else result
 

@@ -1,5 +1,7 @@
 """Following links to other workbooks, which are calculated in memory and never rewritten."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -71,10 +73,8 @@ class FileLinks:
                 raise Unsupported(f"its link [{key}] leads to no workbook")
             # Excel numbers its links; a script writes the file's name into the formula.
             live = self._follow(paths.plain(cache.target if cache else key))
-            try:
+            with self._reading_saved_values():
                 self._opened[key] = live or (cache.book() if cache else Book({})), bool(live)
-            except (ValueError, LookupError):
-                raise self._package.damaged("the saved values of a link make no sense") from None
         return self._opened[key]
 
     def _follow(self, target: str) -> Book | None:
@@ -101,9 +101,12 @@ class FileLinks:
         """Refresh the file's copy of what it read from each link that was followed."""
         for key, (book, live) in self._opened.items():
             if live and (cache := self._caches.get(key)):
-                try:
+                with self._reading_saved_values():
                     cache.refresh(book, self._used.get(key, {}))
-                except (ValueError, LookupError):
-                    raise self._package.damaged(
-                        "the saved values of a link make no sense"
-                    ) from None
+
+    @contextmanager
+    def _reading_saved_values(self) -> Iterator[None]:
+        try:
+            yield
+        except (ValueError, LookupError):
+            raise self._package.damaged("the saved values of a link make no sense") from None

@@ -26,6 +26,10 @@ class Surroundings:
         # By the sheets' names in the engine, borrowed ones too.
         self.constants = {sheet.name: sheet.constants() for sheet in book.sheets.values()}
         self.extents: dict[tuple[str, Position], Area] = {}  # of the spills whose size is known
+        # INDIRECT finds the names of plain ranges, and no others.
+        self.range_names = list(self._range_names())
+        self.other_names = {name for _, name in book.names} - {n for _, n, _ in self.range_names}
+        self.other_names |= {t.name.lower() for sheet in book.sheets.values() for t in sheet.tables}
         self._borrowed: dict[tuple[str, str], str] = {}
         self._last_cells: dict[str, Position] = {}
 
@@ -65,8 +69,8 @@ class Surroundings:
             )
         return self._last_cells[sheet]
 
-    def range_names(self) -> Iterator[tuple[str | None, str, str]]:
-        """Give the sheet, name and definition of each name of a plain range, for INDIRECT."""
+    def _range_names(self) -> Iterator[tuple[str | None, str, str]]:
+        """Give the sheet, name and definition of each name of a plain range."""
         for (scope, name), definition in self.book.names.items():
             try:
                 [node] = syntax.parse(definition)

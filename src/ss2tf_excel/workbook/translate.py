@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field, replace
 
+from ss2tf_excel.cells.model import MOST_STATES
 from ss2tf_excel.cells.series import MOST_POINTS
 from ss2tf_excel.udfs import FUNCTIONS
 from ss2tf_excel.workbook import builtins, doubts, engine, syntax, tables
@@ -122,14 +123,15 @@ class _Translator:
             return self._ours(call, texts, scope)
         if name == "SINGLE":
             return f"@({','.join(texts)})", False
-        if call.name.upper() not in scope.variables:
+        local = call.name.upper() in scope.variables  # a LAMBDA that LET has named
+        if not local:
             self._check_known(call)
         self.result.computes_references |= name in ("INDIRECT", "OFFSET")
         if name in ("SUMIF", "AVERAGEIF") and len(texts) == 3:
             first, last = (Area.parse(text.rpartition("!")[2].strip()) for text in texts[::2])
             if first and last and first.shape != last.shape:
                 raise Unsupported(f"the ranges of its {name} differ in size")
-        if call.name.upper() not in scope.variables and name not in builtins.OWN:
+        if not local and name not in builtins.OWN:
             for i, (_, doubtful) in enumerate(pieces):
                 for check in doubts.checks(name, i, doubtful) if texts[i].strip() else ():
                     texts[i] = f'{CHECK}({self.place()},"{check}",{texts[i]})'
@@ -138,8 +140,7 @@ class _Translator:
                 return f"{name}({','.join(texts)})", False
             return f'{EACH}("{name}",{",".join(texts)})', True
         scalar = name in builtins.AGGREGATES or (name in ("IF", "IFERROR") and not array)
-        written = call.name if call.name.upper() in scope.variables else name
-        return f"{written}({','.join(texts)})", not scalar
+        return f"{call.name if local else name}({','.join(texts)})", not scalar
 
     def _ours(self, call: Call, arguments: list[str], scope: _Scope) -> Piece:
         self.result.ours = True
@@ -230,7 +231,7 @@ class _Translator:
         """Cut whole columns short. The engine's own cut drops blanks that stand for zeros."""
         rows, columns = self.around.last_cell(sheet)
         bottom = min(area.bottom, max(rows, area.top) + MOST_POINTS + 2)
-        right = min(area.right, max(columns, area.left) + 502)
+        right = min(area.right, max(columns, area.left) + MOST_STATES + 2)
         bounded = Area(area.top, area.left, bottom, right)
         if bounded.size > 2 * _LARGEST_ARGUMENT:
             raise Unsupported(f"its range {area} is too large")
