@@ -40,7 +40,7 @@ def test_the_files_are_what_the_script_builds(tmp_path):
         for sheet, other in zip(built.sheets.values(), kept.sheets.values(), strict=True):
             assert sheet.formulas == other.formulas
             assert sheet.values == {
-                cell: pytest.approx(value) if type(value) is float else value
+                cell: pytest.approx(value, rel=1e-8) if type(value) is float else value
                 for cell, value in other.values.items()
             }
 
