@@ -69,6 +69,7 @@ def test_signature_matches_parameters(registered, name):
 def test_help_and_options(registered, name):
     function, _, options = registered[name]
     assert options["thread_safe"] and not options["volatile"]
+    assert options["disable_function_wizard_calc"]
     assert options["category"] == "Control Systems"
     assert list(options["arg_descriptions"]) == ARGUMENTS[name].split()
     for text in function.__doc__, *options["arg_descriptions"].values():

@@ -1,3 +1,5 @@
+import errno
+import io
 import json
 import os
 import shutil
@@ -99,3 +101,19 @@ def test_python_m_on_a_narrow_console():
         env=os.environ | {"PYTHONIOENCODING": "cp437"},
     )
     assert done.returncode == 1 and done.stderr.strip().endswith(b"but it is 1x2")
+
+
+@pytest.mark.parametrize("number", [errno.EPIPE, errno.EINVAL], ids=["posix", "windows"])
+def test_a_closed_pipe_ends_quietly(number, monkeypatch, capsys):
+    class Closed(io.StringIO):
+        def flush(self):
+            raise OSError(number, "closed")
+
+    monkeypatch.setattr(sys, "stdout", Closed())
+    assert cli.main(["eval", "=1"]) == 1
+    assert not capsys.readouterr().err
+
+
+def test_a_newer_error_is_named_rightly(capsys):
+    assert cli.main(["eval", "=SS2TF(FILTER({1;2},{0;0}),1,1)"]) == 1
+    assert capsys.readouterr().err.startswith("#CALC! Error: A, row 1, column 1 holds #CALC!")

@@ -2,11 +2,14 @@
 
 import argparse
 import codecs
+import errno
 import io
 import json
+import os
 import sys
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -22,17 +25,30 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     try:
         if arguments.command == "eval":
-            return _eval(arguments.formula, arguments.json)
-        return _recalc(arguments.book, arguments.output)
+            code = _eval(arguments.formula, arguments.json)
+        else:
+            code = _recalc(arguments.book, arguments.output)
+        sys.stdout.flush()  # so that a closed pipe shows here, and not as Python exits
+        return code
     except WorkbookError as error:
         print(f"ss2tf: {error}", file=sys.stderr)
         return UNREADABLE
     except KeyboardInterrupt:
         print("ss2tf: interrupted", file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:  # as under `| head`
-        sys.stdout = io.StringIO()
+    except OSError as error:
+        # The reader closed the pipe, as `| head` does. Windows reports that as EINVAL.
+        if not isinstance(error, BrokenPipeError) and error.errno != errno.EINVAL:
+            raise
+        _discard_output()
         return FAILING
+
+
+def _discard_output() -> None:
+    """Let what is still waiting to be printed go nowhere."""
+    with suppress(OSError, AttributeError), Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), sys.stdout.fileno())
+    sys.stdout = io.StringIO()
 
 
 def _parser() -> argparse.ArgumentParser:

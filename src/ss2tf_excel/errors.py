@@ -1,7 +1,19 @@
 """Failures that we foresee. Each message is a sentence for the user."""
 
+import pyxll
+
+
+def _newer_error(name: str) -> type[Exception]:
+    """Give one of PyXLL's own classes, or a stand-in where its version is too old to have it."""
+    return getattr(pyxll, name, None) or type(name, (RuntimeError,), {"__module__": __name__})
+
+
+SpillError, CalcError = _newer_error("SpillError"), _newer_error("CalcError")
+
 # The types that PyXLL exchanges for Excel's errors. A subclass comes before its base.
 EXCEL_ERRORS: dict[type[Exception], str] = {
+    SpillError: "#SPILL!",
+    CalcError: "#CALC!",
     ZeroDivisionError: "#DIV/0!",
     ArithmeticError: "#NUM!",
     NameError: "#NAME?",

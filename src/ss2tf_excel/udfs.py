@@ -71,6 +71,8 @@ def _worksheet_function(**own_help: str) -> Callable[[WorksheetFunction], Worksh
             category="Control Systems",
             thread_safe=True,
             volatile=False,
+            # Otherwise the Function Wizard calls again for each argument typed.
+            disable_function_wizard_calc=True,
             # The Function Wizard may clip two characters from the end of the help.
             arg_descriptions={n: (_SHARED_HELP | own_help)[n] + "  " for n in names},
         )(function)

@@ -59,6 +59,7 @@ def test_no_false_zeros_far_away(seed):
 def test_a_choice_of_output_is_needed_only_where_there_is_one():
     assert "Choose one with the output" in sentence(ss2zpk(-1, 1, [[1], [2]]))
     assert "dt must be a positive" in sentence(ss2zpk(-1, 1, 1, dt=-1))
+    assert "too small" in sentence(ss2zpk(-1, 1, 1, dt=1e-305))
 
 
 @each_model(has_coefficients)

@@ -2,21 +2,21 @@
 
 import logging
 import threading
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 
 from ss2tf_excel.cells import Rectangle, cache
+from ss2tf_excel.cells.quiet import Quiet
 from ss2tf_excel.errors import Refusal
 
 _LONGEST_SENTENCE = 254
 _log = logging.getLogger("ss2tf_excel")
 
-# Python's warning filters and FLINT's precision are global, and importing SciPy from two threads
-# at once can fail. The work holds the interpreter lock anyway, so little is lost; results from
-# the cache do not wait here.
+# FLINT's precision is global, and importing SciPy from two threads at once can fail. The work holds
+# the interpreter lock anyway, so little is lost; results from the cache do not wait here.
 _calculating = threading.RLock()
+_quiet = Quiet()
 
 
 def failure(kind: type[Exception], message: str) -> Rectangle:
@@ -31,8 +31,7 @@ def answer(body: Callable[..., Rectangle], arguments: tuple[object, ...]) -> Rec
         key = cache.key_of(body.__name__, arguments)
         if key and (known := cache.RESULTS.get(key)):
             return known
-        with _calculating, warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
+        with _calculating, _quiet, np.errstate(all="ignore"):
             try:
                 result = body(*arguments)
             except Refusal as refusal:

@@ -4,6 +4,8 @@ from ss2tf_excel.cells import text
 from ss2tf_excel.cells.ranges import as_grid, cell_error, is_blank, read_number
 from ss2tf_excel.errors import InputError
 
+_SHORTEST_DT = 1e-300  # Below this the Nyquist frequency nears the largest double.
+
 
 def single(value: object, name: str) -> object:
     """Give the one cell of an option, or None for the default."""
@@ -68,7 +70,12 @@ def sample_time(value: object) -> float | None:
     if (cell := single(value, "dt")) is None:
         return None
     dt = read_number(cell, "dt")
-    if dt < 0 or 0 < dt < 1e-300:
+    if 0 < dt < _SHORTEST_DT:
+        raise InputError(
+            f"dt is {show(dt)}, too small to calculate with: the least is {_SHORTEST_DT}. "
+            "Change the unit of time"
+        )
+    if dt < 0:
         raise InputError(
             f"dt must be a positive sample time, but it is {show(dt)}. "
             "Leave it out for continuous time"

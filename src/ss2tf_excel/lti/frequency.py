@@ -49,7 +49,8 @@ def bode(
             if omega[i]:
                 logs[i] = precise.log(float(omega[i]))
             elif gain := dc_gain(model, transfer, dt, budget):
-                logs[i] = complex(flint.acb(flint.fmpq(*gain.as_integer_ratio())).log())
+                with flint.ctx.workprec(128):
+                    logs[i] = complex(flint.acb(flint.fmpq(*gain.as_integer_ratio())).log())
 
     phase = np.degrees(logs.imag)
     turns = np.round((_phase_from_roots(factored, omega, dt) - phase) / 360)
@@ -92,7 +93,8 @@ class _Precise:
     def log(self, w: float) -> complex:
         """Give ln H. It has no value at a pole or a zero, nor where rounding decides it."""
         value, twin = self._value(w, 0), self._value(w, 1)
-        return complex(value.log()) if abs(twin / value - 1) < 0.1 else _NO_VALUE
+        with flint.ctx.workprec(128):
+            return complex(value.log()) if abs(twin / value - 1) < 0.1 else _NO_VALUE
 
     def _value(self, w: float, twin: int) -> flint.acb:
         if twin not in self._ratios:

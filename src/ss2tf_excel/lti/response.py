@@ -132,8 +132,8 @@ def _precise(model: Model, moment: float, discrete: bool, budget: Budget) -> flo
         with flint.ctx.workprec(bits):
             A, B, C = (flint.arb_mat(m.tolist()) for m in model[:3])
             value = (C * (A ** int(moment) if discrete else (A * moment).exp()) * B)[0, 0]
-        if value.rel_accuracy_bits() > 53 or abs(value) < SMALLEST:
-            return float(value)
+            if value.rel_accuracy_bits() > 53 or abs(value) < SMALLEST:
+                return float(value)
     return math.nan
 
 

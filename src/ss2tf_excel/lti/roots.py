@@ -74,8 +74,8 @@ class _Evaluator:
                 point = flint.acb(z)
                 value = self.poly(point)
                 step = value / (self.slope(point) * point)
-            if step.rel_accuracy_bits() > 50 or abs(step) < 1e-30:
-                return value, step
+                if step.rel_accuracy_bits() > 50 or abs(step) < 1e-30:
+                    return value, step
             self._set(self.bits * 3 // 2)
 
 
@@ -98,8 +98,9 @@ def _aberth(polynomial: Polynomial, budget: Budget) -> Complexes:
     # Discs of radius n |p(z_i)| / |a_0 Π (z_i − z_j)| hold the roots, one for each disc.
     gaps = abs(z[:, None] - z)
     np.fill_diagonal(gaps, 1)
-    values = [evaluate(x)[0] / polynomial.ints[0] for x in z.tolist()]
-    sizes = np.array([-np.inf if v.is_zero() else float(v.abs_upper().log()) for v in values])
+    with flint.ctx.workprec(64):
+        values = [evaluate(x)[0] / polynomial.ints[0] for x in z.tolist()]
+        sizes = np.array([-np.inf if v.is_zero() else float(v.abs_upper().log()) for v in values])
     errors = len(z) * np.exp(sizes - np.log(gaps).sum(axis=1) - np.log(abs(z)))
 
     real, upper = z[abs(z.imag) <= _REAL * abs(z)].real, z[z.imag > _REAL * abs(z)]

@@ -78,6 +78,5 @@ def _as_from_excel(raw: Raw) -> object:
     if isinstance(raw, dict):
         error = engine.from_raw(raw)
         assert isinstance(error, ErrorValue)
-        # PyXLL's classes for #SPILL! and #CALC! derive from the one for #N/A.
         return _KINDS.get(error.code, RuntimeError)()
     return float(raw) if type(raw) is int else raw
