@@ -1,7 +1,7 @@
 """The optional arguments. Omitted, blank and "" all mean the default."""
 
 from ss2tf_excel.cells import text
-from ss2tf_excel.cells.ranges import as_grid, cell_error, is_blank, read_number
+from ss2tf_excel.cells.grid import as_grid, cell_error, is_blank, read_number
 from ss2tf_excel.errors import InputError
 
 _SHORTEST_DT = 1e-300  # Below this the Nyquist frequency nears the largest double.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ss2tf_excel.cells import options
-from ss2tf_excel.cells.model import MOST_STATES
 from ss2tf_excel.cells.ranges import read_block
+from ss2tf_excel.cells.shapes import MOST_STATES
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.model import Reals, Rows
 
@@ -19,6 +19,10 @@ def read_points(value: object, name: str) -> Reals | None:
     block = read_block(value, name, MOST_POINTS, "points")
     if not block.values.size:
         return None
+    if min(block.values.shape) > 1:  # Spacers can lie along the points, but not among them.
+        closed = block.without_gap_columns(), block.without_gap_rows()
+        lines = [b for b in closed if min(b.values.shape) == 1]
+        block = block.without_gaps() if len(lines) == 2 else next(iter(lines), block)
     if min(block.values.shape) > 1:
         raise InputError(f"{name} must be one row or one column, but it is {block.size}")
     return np.nan_to_num(block.values).ravel()
@@ -50,6 +54,14 @@ def read_tf(value: object) -> Rows:
     A row ends at its last number, which is its constant term. That reads both of SS2TF's layouts.
     """
     block = read_block(value, "tf", MOST_STATES + 1, "rows or coefficients")
+    if block.symbol:
+        raise InputError(block.symbol)
+    # Above rows that have names, a factor may belong to the numerator alone.
+    if block.factor and (block.factor.named or block.labelled[1]):
+        raise block.factor.unclear()
+    # Between rows without labels, a gap is what a range that has slipped looks like.
+    if block.labelled[1] or (block.labelled[0] and block.gaps[0] == (0,)):
+        block = block.without_gap_rows()
     if len(block.values) < 2:
         raise InputError(
             "tf needs a numerator row above a denominator row. "

@@ -1,4 +1,4 @@
-"""Numbers and matrices that arrive as text. They are parsed, never evaluated."""
+"""Numbers that arrive as text. They are parsed, never evaluated."""
 
 import math
 import re
@@ -13,28 +13,39 @@ _GROUPED = re.compile(
     r"[+-]?[1-9][0-9]{0,2}([\u00a0\u202f]|[.,](?=[0-9]{3}[.,]))[0-9]{3}(?:\1[0-9]{3})*"
     r"(?:(?!\1)[.,][0-9]+)?"
 )
-_NUMBER_LIKE = re.compile(
-    r"[+-]?(?:nan|inf|infinity|∞|true|false)|[-+.,/()*^%\s0-9eij]*[0-9][-+.,/()*^%\s0-9eij]*"
-)
-_MATRIX = re.compile(r"(?:\w+\s*=\s*)?[\[{](.*)[\]}]\s*;?", re.DOTALL)
 _LONGEST_NUMBER = 400
+LONGEST_QUOTE = 40
+
+
+def in_ascii(text: str) -> str:
+    """Drop invisible marks, and spell minus signs and digits in ASCII."""
+    return text.translate(_CLEAN)
 
 
 def clean(text: str) -> str:
-    """Drop surrounding space and invisible marks, and spell minus signs and digits in ASCII."""
-    return text.translate(_CLEAN).strip()
+    return in_ascii(text).strip()
 
 
 def quote(text: str) -> str:
     """Show a user's text briefly, on one line."""
-    shown = "".join(c if c.isprintable() else " " for c in text[:24])
-    return f'"{shown}{"..." if len(text) > 24 else ""}"'
+    shown = "".join(c if c.isprintable() else " " for c in text[:LONGEST_QUOTE])
+    return f'"{shown}{"..." if len(text) > LONGEST_QUOTE else ""}"'
 
 
-def is_label(text: str) -> bool:
-    """Tell a name from an attempt at a number: "x1" from "1,500", "nan" or "2+3i"."""
-    text = clean(text).lower()
-    return bool(text) and not _NUMBER_LIKE.fullmatch(text[:_LONGEST_NUMBER])
+def is_number(text: str) -> bool:
+    """Tell whether text is written as one number, even one that `parse_number` refuses."""
+    cleaned = clean(text)
+    return len(cleaned) <= _LONGEST_NUMBER and bool(
+        _NUMBER.fullmatch(cleaned) or _GROUPED.fullmatch(cleaned)
+    )
+
+
+def holds_several(text: str) -> bool:
+    """Tell whether text is a line of two or more numbers, or lines of which some are numbers."""
+    lines = [re.split(r"[\s;]+|, ", line.strip(" ,;")) for line in clean(text).splitlines()]
+    if len(lines) == 1:
+        return not is_number(text) and all(map(is_number, re.split(r"[\s,;]+", clean(text))))
+    return any(is_number(words[-1].rpartition(",")[2]) for words in lines)
 
 
 def parse_number(text: str) -> float:
@@ -62,29 +73,3 @@ def parse_number(text: str) -> float:
     if not math.isfinite(value) or (not value and re.match(r"[^eE]*[1-9]", top)):
         raise ValueError(f"holds {quote(text)}, which is beyond Excel's range of numbers")
     return value
-
-
-def split_matrix(text: str) -> list[list[str]] | None:
-    """Split a MATLAB, NumPy or Excel matrix into the texts of its entries. None: not a matrix.
-
-    >>> split_matrix("[0 1; -2 -3]") == split_matrix("[[0, 1], [-2, -3]]")
-    True
-    """
-    if not (match := _MATRIX.fullmatch(clean(text))):
-        return None
-    body = match[1].strip().rstrip(",")
-    if body.startswith("[") and body.endswith("]"):
-        lines = re.split(r"\]\s*[,;]?\s*\[", body[1:-1])
-    else:
-        lines = re.split(r"[;\r\n]", body)
-    lines = [line.strip().removesuffix(",") for line in lines if line.strip()]
-    separators = [s for line in lines for s in re.findall(r"[\s,]+", line)]
-    if "," in separators and any(s != "," for s in separators):
-        raise ValueError(
-            "is a matrix as text whose commas may mark decimals or separate entries. "
-            "Use points for decimals, and one kind of separator"
-        )
-    rows = [re.split(r"\s*,\s*|\s+", line.strip()) for line in lines]
-    if any("" in row or len(row) != len(rows[0]) for row in rows):
-        raise ValueError("is a matrix as text with an entry missing. Give each row the same length")
-    return rows

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from ss2tf_excel.cells.model import MOST_STATES
 from ss2tf_excel.cells.series import MOST_POINTS
+from ss2tf_excel.cells.shapes import MOST_STATES
 from ss2tf_excel.udfs import FUNCTIONS
 from ss2tf_excel.workbook import builtins, doubts, engine, syntax, tables
 from ss2tf_excel.workbook.address import COLUMNS, ROWS, Area, qualified
