@@ -7,7 +7,7 @@ os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1", OMP_NUM_THREADS
 import subprocess
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -25,7 +25,20 @@ def model(family: str, n: int, rng: np.random.Generator) -> Matrices:
     elif family == "chain":  # lags in series, with zeros in the numerator that must be proved
         A = np.eye(n, k=-1) - np.diag(rng.uniform(0.5, 5, n))
         B, C, D = np.eye(n, 1), np.eye(1, n, n - 1), np.zeros((1, 1))
+    elif family == "springs":  # masses in a row: force on the first, position of the last
+        count = n // 2
+        stretch = np.eye(count) - np.eye(count, k=-1)
+        mass = rng.uniform(0.5, 2, (count, 1))
+        K, R = (stretch.T * rng.uniform(*span, count) @ stretch for span in ((1, 10), (0.05, 0.5)))
+        A = np.block([[np.zeros_like(K), np.eye(count)], [-K / mass, -R / mass]])
+        B, C, D = np.eye(n, 1, -count) / mass[0], np.eye(1, n, count - 1), np.zeros((1, 1))
     return [m.tolist() for m in (A, B, C, D)]
+
+
+def seconds(function: Callable[..., object], *arguments: object) -> float:
+    start = time.perf_counter()
+    function(*arguments)
+    return time.perf_counter() - start
 
 
 def plain(*cells: list[list[float]]) -> list[list[float | str]]:

@@ -2,9 +2,7 @@
 
 import common  # isort: skip
 
-import time
 import warnings
-from collections.abc import Callable
 from functools import partial
 from statistics import median
 
@@ -17,12 +15,6 @@ MODELS = 1000
 SIZES = (1, 2, 4, 8, 12)
 
 
-def seconds(function: Callable[..., object], cells: common.Matrices) -> float:
-    start = time.perf_counter()
-    function(*cells)
-    return time.perf_counter() - start
-
-
 def ratios(family: str, n: int) -> list[float]:
     """Give the ratios for "auto", the same model again, and "exact"."""
     rng, times = np.random.default_rng(n), []
@@ -30,7 +22,7 @@ def ratios(family: str, n: int) -> list[float]:
     for _ in range(MODELS):
         RESULTS.clear()  # Small models in whole numbers repeat.
         cells = common.model(family, n, rng)
-        times.append([seconds(way, cells) for way in ways])
+        times.append([common.seconds(way, *cells) for way in ways])
     plain, *ours = map(median, zip(*times, strict=True))
     return [own / plain for own in ours]
 
