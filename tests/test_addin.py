@@ -90,7 +90,7 @@ def test_the_config_runs_the_checkout():
     found = python(
         f"import sys; sys.path.insert(0, {path!r}); import {module} as m; print(m.__file__)"
     )
-    assert Path(" ".join(found)) == ROOT / "src" / "ss2tf_excel" / "udfs.py"
+    assert Path(" ".join(found)) == ROOT / "src" / "ss2tf_excel" / "udfs" / "__init__.py"
 
 
 def test_loading_leaves_the_slow_imports_for_later():

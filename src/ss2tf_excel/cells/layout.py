@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ss2tf_excel.cells import Cell, Rectangle
-from ss2tf_excel.lti.model import SMALLEST, Model, Rows
-from ss2tf_excel.lti.modes import describe
-from ss2tf_excel.lti.polynomial import double_or_nan
-from ss2tf_excel.lti.spectrum import Spectrum
+from ss2tf_excel.lti.analysis.modes import describe
+from ss2tf_excel.lti.analysis.spectrum import Spectrum
+from ss2tf_excel.lti.model import Model, Rows
+from ss2tf_excel.lti.numerics.doubles import SMALLEST
+from ss2tf_excel.lti.numerics.polynomial import double_or_nan
 
 LAYOUTS = ("padded", "aligned")
 

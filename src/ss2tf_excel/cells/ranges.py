@@ -16,7 +16,7 @@ from ss2tf_excel.cells.grid import (
     without_blank_end,
 )
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.model import Reals
+from ss2tf_excel.lti.numerics.doubles import Reals
 
 
 @dataclass(frozen=True)

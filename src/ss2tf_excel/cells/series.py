@@ -6,7 +6,8 @@ from ss2tf_excel.cells import options
 from ss2tf_excel.cells.ranges import read_block
 from ss2tf_excel.cells.shapes import MOST_STATES
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.model import Reals, Rows
+from ss2tf_excel.lti.model import Rows
+from ss2tf_excel.lti.numerics.doubles import Reals
 
 MOST_POINTS = 10_000
 

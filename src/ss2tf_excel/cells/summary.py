@@ -7,15 +7,16 @@ import numpy as np
 
 from ss2tf_excel.cells import Rectangle, layout
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti import convert, modes
-from ss2tf_excel.lti.budget import Budget
-from ss2tf_excel.lti.clusters import shared
-from ss2tf_excel.lti.frequency import dc_gain
-from ss2tf_excel.lti.minimal import common_factor
+from ss2tf_excel.lti.analysis import modes
+from ss2tf_excel.lti.analysis.frequency import dc_gain
+from ss2tf_excel.lti.analysis.spectrum import Spectrum, spectrum
+from ss2tf_excel.lti.conversion import convert
+from ss2tf_excel.lti.conversion.minimal import common_factor
 from ss2tf_excel.lti.model import Model
-from ss2tf_excel.lti.polynomial import Polynomial, double_or_nan
-from ss2tf_excel.lti.roots import roots
-from ss2tf_excel.lti.spectrum import Roots, Spectrum, distances, spectrum
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.numerics.clusters import Roots, distances, shared
+from ss2tf_excel.lti.numerics.polynomial import Polynomial, double_or_nan
+from ss2tf_excel.lti.numerics.roots import roots
 
 _LOOSE = 1e-6  # Warn when rounding the coefficients moves a pole by more than this of itself.
 _MOST_LISTED = 4

@@ -3,15 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Reals = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
+from ss2tf_excel.lti.numerics.doubles import Reals
+
 # One numerator per output, then the denominator: n+1 coefficients each, highest power first.
 Rows = list[list[float]]
 
-ROUNDOFF = 2.0**-53
-SMALLEST = 2.0**-1022  # Excel turns anything smaller into 0.
 TINY = 1e-12  # The size below which a number may be an artifact.
 
 

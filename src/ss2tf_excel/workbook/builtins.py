@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ss2tf_excel.lti.model import Reals
+from ss2tf_excel.lti.numerics.doubles import Reals
 from ss2tf_excel.workbook import engine, imaginary
 from ss2tf_excel.workbook.engine import NOT_AVAILABLE, NUM, VALUE, Raw
 

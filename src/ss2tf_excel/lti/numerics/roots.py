@@ -12,9 +12,9 @@ import flint
 import numpy as np
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.budget import Budget
-from ss2tf_excel.lti.model import Complexes
-from ss2tf_excel.lti.polynomial import Polynomial, envelope, to_double
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.numerics.doubles import Complexes
+from ss2tf_excel.lti.numerics.polynomial import Polynomial, envelope, to_double
 
 _ADVICE = "The poles and zeros are too many or too close together to find. Reduce the model"
 _UNSETTLED = "the poles and zeros could not be told apart. Reduce or rescale the model"

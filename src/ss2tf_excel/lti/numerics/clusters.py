@@ -8,12 +8,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ss2tf_excel.lti.model import Complexes
-from ss2tf_excel.lti.spectrum import Roots
+from ss2tf_excel.lti.numerics.doubles import Complexes, Reals
 
 _SAME = 1e-12  # Closer than this, relatively, is the same whatever the twins say.
 _APART = 1e-7  # Further than this is apart, however loosely the cells fix the roots.
 MARGIN = 10  # Twin movements by which roots may differ: covers cells typed to 15 digits.
+
+
+@dataclass(frozen=True)
+class Roots:
+    """Poles or zeros."""
+
+    values: Complexes
+    twins: Complexes  # One row per twin, lined up with the values; no rows unless asked for.
+    doubtful: frozenset[int] = frozenset()  # The places of those that could not be vouched for.
 
 
 @dataclass(frozen=True)
@@ -27,6 +35,23 @@ class Cluster:
     @property
     def movement(self) -> float:
         return float(abs(self.twins - self.centre).max(initial=0))
+
+
+def lined_up(values: Complexes, others: Complexes) -> Complexes:
+    """Pair each value with one of the others, so that relative distances are least."""
+    from scipy.optimize import linear_sum_assignment
+
+    distance = abs(values[:, None] - others) / (abs(values[:, None]) + abs(others))
+    distance[values == 0] = abs(others) / (abs(others) + abs(values[values != 0]).min(initial=1))
+    rows, columns = linear_sum_assignment(np.nan_to_num(distance, nan=1) ** 2)
+    paired = values.copy()
+    paired[rows] = others[columns]
+    return paired
+
+
+def distances(values: Complexes, others: Complexes) -> Reals:
+    """Measure how far each value lies from its partner among the others."""
+    return np.abs(lined_up(values, others) - values).astype(float)
 
 
 def clusters(roots: Roots) -> list[Cluster]:

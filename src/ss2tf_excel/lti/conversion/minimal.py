@@ -5,15 +5,15 @@ from functools import cache, reduce
 
 import flint
 
-from ss2tf_excel.lti import artifacts
-from ss2tf_excel.lti.artifacts import Transfer
-from ss2tf_excel.lti.budget import Budget
-from ss2tf_excel.lti.clusters import shared
-from ss2tf_excel.lti.convert import convert, cut, transfer_of
+from ss2tf_excel.lti.analysis.spectrum import row_roots
+from ss2tf_excel.lti.conversion import artifacts
+from ss2tf_excel.lti.conversion.artifacts import Transfer
+from ss2tf_excel.lti.conversion.convert import convert, cut, transfer_of
 from ss2tf_excel.lti.model import Model, Rows
-from ss2tf_excel.lti.polynomial import Polynomial, tidy
-from ss2tf_excel.lti.roots import roots
-from ss2tf_excel.lti.spectrum import Roots, row_roots
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.numerics.clusters import Roots, shared
+from ss2tf_excel.lti.numerics.polynomial import Polynomial, tidy
+from ss2tf_excel.lti.numerics.roots import roots
 
 _ADVICE = "Set minimal to FALSE, choose one output or reduce the model"
 _DIVISION_ERROR = 4e-15  # What dividing by a root held in a double leaves in a coefficient.

@@ -4,11 +4,11 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti import artifacts, exact, floating
-from ss2tf_excel.lti.artifacts import Place, Transfer
-from ss2tf_excel.lti.budget import Budget, TooCostly
+from ss2tf_excel.lti.conversion import artifacts, exact, floating
+from ss2tf_excel.lti.conversion.artifacts import Place, Transfer
 from ss2tf_excel.lti.model import TINY, Model, Rows
-from ss2tf_excel.lti.polynomial import TOO_LARGE, Polynomial
+from ss2tf_excel.lti.numerics.budget import Budget, TooCostly
+from ss2tf_excel.lti.numerics.polynomial import TOO_LARGE, Polynomial
 
 METHODS = ("auto", "exact", "control")
 

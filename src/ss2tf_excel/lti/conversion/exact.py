@@ -20,9 +20,10 @@ from typing import NamedTuple
 import flint
 import numpy as np
 
-from ss2tf_excel.lti.budget import Budget
-from ss2tf_excel.lti.model import TINY, Model, Reals, is_whole
-from ss2tf_excel.lti.polynomial import Polynomial
+from ss2tf_excel.lti.model import TINY, Model, is_whole
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.numerics.doubles import Reals
+from ss2tf_excel.lti.numerics.polynomial import Polynomial
 
 # A twin is the model with every cell moved by 1e-15 to 3e-15 of itself: by its last digit.
 # Comparing with a twin shows which results the rounding of the cells decides. A matrix of whole

@@ -10,8 +10,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from ss2tf_excel.lti.budget import Budget, TooCostly, eigenvalue_seconds
-from ss2tf_excel.lti.model import ROUNDOFF, Complexes, Model, Reals
+from ss2tf_excel.lti.model import Model
+from ss2tf_excel.lti.numerics.budget import Budget, TooCostly, eigenvalue_seconds
+from ss2tf_excel.lti.numerics.doubles import ROUNDOFF, Complexes, Reals
 
 ADVICE = "Ask for fewer frequencies, or reduce the model"
 _ACCEPTED = 1e-9

@@ -7,8 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from ss2tf_excel.lti.model import ROUNDOFF, Model, Rows
-from ss2tf_excel.lti.polynomial import Polynomial
+from ss2tf_excel.lti.model import Model, Rows
+from ss2tf_excel.lti.numerics.doubles import ROUNDOFF
+from ss2tf_excel.lti.numerics.polynomial import Polynomial
 
 
 def controller_form(rows: Rows) -> Model:

@@ -14,9 +14,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ss2tf_excel.lti.exact import STRAY_TWIN, TWINS
+from ss2tf_excel.lti.conversion.exact import STRAY_TWIN, TWINS
 from ss2tf_excel.lti.model import TINY, Model
-from ss2tf_excel.lti.polynomial import Polynomial, envelope
+from ss2tf_excel.lti.numerics.polynomial import Polynomial, envelope
 
 Place = tuple[int, int]  # row, column
 Transfer = Callable[[int], list[Polynomial]]  # The rows of the model (0) or of a twin.

@@ -14,15 +14,17 @@ import flint
 import numpy as np
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti import artifacts, modes
-from ss2tf_excel.lti.artifacts import Transfer
-from ss2tf_excel.lti.budget import Budget
-from ss2tf_excel.lti.convert import transfer_of
-from ss2tf_excel.lti.minimal import common_factor
-from ss2tf_excel.lti.model import Complexes, Model, Reals
-from ss2tf_excel.lti.polynomial import Polynomial
-from ss2tf_excel.lti.resolvent import ADVICE, solved
-from ss2tf_excel.lti.spectrum import Spectrum, spectrum
+from ss2tf_excel.lti.analysis import modes
+from ss2tf_excel.lti.analysis.resolvent import ADVICE, solved
+from ss2tf_excel.lti.analysis.spectrum import Spectrum, spectrum
+from ss2tf_excel.lti.conversion import artifacts
+from ss2tf_excel.lti.conversion.artifacts import Transfer
+from ss2tf_excel.lti.conversion.convert import transfer_of
+from ss2tf_excel.lti.conversion.minimal import common_factor
+from ss2tf_excel.lti.model import Model
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.numerics.doubles import Complexes, Reals
+from ss2tf_excel.lti.numerics.polynomial import Polynomial
 
 _POINTS = 401
 _NO_VALUE = complex(math.nan, math.nan)

@@ -11,25 +11,18 @@ from fractions import Fraction
 import numpy as np
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti import artifacts, exact, floating
-from ss2tf_excel.lti.artifacts import Transfer
-from ss2tf_excel.lti.budget import Budget, eigenvalue_seconds
-from ss2tf_excel.lti.model import TINY, Complexes, Model, Reals
-from ss2tf_excel.lti.polynomial import Polynomial
-from ss2tf_excel.lti.roots import roots
+from ss2tf_excel.lti.conversion import artifacts, exact, floating
+from ss2tf_excel.lti.conversion.artifacts import Transfer
+from ss2tf_excel.lti.model import TINY, Model
+from ss2tf_excel.lti.numerics.budget import Budget, eigenvalue_seconds
+from ss2tf_excel.lti.numerics.clusters import Roots, lined_up
+from ss2tf_excel.lti.numerics.doubles import Complexes
+from ss2tf_excel.lti.numerics.polynomial import Polynomial
+from ss2tf_excel.lti.numerics.roots import roots
 
 _SMALL = 100  # states
 _AGREED = 1e-7  # Eigenvalues in doubles stand when their twins' agree to this.
 _ON_AXIS = 1e-14  # A real part this small, relative to its root, is rounding.
-
-
-@dataclass(frozen=True)
-class Roots:
-    """Poles or zeros."""
-
-    values: Complexes
-    twins: Complexes  # One row per twin, lined up with the values; no rows unless asked for.
-    doubtful: frozenset[int] = frozenset()  # The places of those that could not be vouched for.
 
 
 @dataclass(frozen=True)
@@ -79,7 +72,7 @@ def row_roots(
     # the front stand for false roots far away, and those at the back for roots at 0.
     values = _nearest(of(0), model.states - places[0])
     values[: model.states - places[-1]] = 0
-    others = [_lined_up(values, of(twin)) for twin in exact.TWINS[:2] if twins and not model.whole]
+    others = [lined_up(values, of(twin)) for twin in exact.TWINS[:2] if twins and not model.whole]
     return _roots(values, others)
 
 
@@ -87,31 +80,14 @@ def _roots(
     values: Complexes, twins: list[Complexes], doubtful: frozenset[int] = frozenset()
 ) -> Roots:
     values.real[abs(values.real) < _ON_AXIS * abs(values)] = 0
-    lined_up = np.array(twins, dtype=complex).reshape(len(twins), len(values))
-    lined_up[:, values == 0] = 0
-    return Roots(values, lined_up, doubtful)
+    others = np.array(twins, dtype=complex).reshape(len(twins), len(values))
+    others[:, values == 0] = 0
+    return Roots(values, others, doubtful)
 
 
 def _nearest(values: Complexes, count: int) -> Complexes:
     """Keep those nearest to 0, in order of size."""
     return values[np.argsort(abs(values), kind="stable")[:count]]
-
-
-def _lined_up(values: Complexes, others: Complexes) -> Complexes:
-    """Pair each value with one of the others, so that relative distances are least."""
-    from scipy.optimize import linear_sum_assignment
-
-    distance = abs(values[:, None] - others) / (abs(values[:, None]) + abs(others))
-    distance[values == 0] = abs(others) / (abs(others) + abs(values[values != 0]).min(initial=1))
-    rows, columns = linear_sum_assignment(np.nan_to_num(distance, nan=1) ** 2)
-    paired = values.copy()
-    paired[rows] = others[columns]
-    return paired
-
-
-def distances(values: Complexes, others: Complexes) -> Reals:
-    """Measure how far each value lies from its partner among the others."""
-    return np.abs(_lined_up(values, others) - values).astype(float)
 
 
 def _from_eigenvalues(model: Model, budget: Budget) -> Spectrum:
@@ -156,7 +132,7 @@ def _pencil_zeros(model: Model, degree: int) -> Complexes:
 
 def _checked(found: list[Complexes], size: float) -> Roots:
     values = found[0]
-    twins = [_lined_up(values, other) for other in found[1:]]
+    twins = [lined_up(values, other) for other in found[1:]]
     spread = abs(np.array(twins) - values).max(axis=0)
     values[(abs(values) < TINY * size) & (abs(values) < 10 * spread)] = 0
     agreed = (values == 0) | (spread <= _AGREED * abs(values))

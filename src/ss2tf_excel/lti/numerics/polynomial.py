@@ -9,7 +9,7 @@ from typing import NamedTuple
 import flint
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.model import SMALLEST
+from ss2tf_excel.lti.numerics.doubles import SMALLEST
 
 _ALTERNATIVES = "SS2ZPK and SS.BODE need no coefficients; or change the unit of time"
 TOO_LARGE = f"a coefficient is too large for Excel (over 1.8e308). {_ALTERNATIVES}"

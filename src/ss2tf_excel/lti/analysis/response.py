@@ -16,12 +16,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.budget import Budget
-from ss2tf_excel.lti.convert import transfer_of
-from ss2tf_excel.lti.exponential import exponential
-from ss2tf_excel.lti.model import SMALLEST, Model, Reals
-from ss2tf_excel.lti.modes import corners
-from ss2tf_excel.lti.spectrum import spectrum
+from ss2tf_excel.lti.analysis.modes import corners
+from ss2tf_excel.lti.analysis.spectrum import spectrum
+from ss2tf_excel.lti.conversion.convert import transfer_of
+from ss2tf_excel.lti.model import Model
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.numerics.doubles import SMALLEST, Reals
+from ss2tf_excel.lti.numerics.exponential import exponential
 
 _ACCEPTED = 1e-10  # relative to the size that the response has reached
 _STIFF = 1e4  # From this product of ‖A‖ and time on, SciPy's exponential loses digits that count.

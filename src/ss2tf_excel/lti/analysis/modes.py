@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ss2tf_excel.lti.clusters import MARGIN, clusters
-from ss2tf_excel.lti.model import Complexes, Model
-from ss2tf_excel.lti.spectrum import Roots
+from ss2tf_excel.lti.model import Model
+from ss2tf_excel.lti.numerics.clusters import MARGIN, Roots, clusters
+from ss2tf_excel.lti.numerics.doubles import Complexes
 
 _ON_BOUNDARY = 1e-14  # Rounding, relative to the root.
 AT_ONE = 1e-7  # For choosing axes, a root this near z = 1 is an integrator: rounding splits two so.

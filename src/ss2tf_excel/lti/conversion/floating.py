@@ -11,9 +11,10 @@ import math
 import numpy as np
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.budget import Budget, eigenvalue_seconds
-from ss2tf_excel.lti.model import ROUNDOFF, TINY, Model, Reals, Rows
-from ss2tf_excel.lti.polynomial import TOO_LARGE, tidy
+from ss2tf_excel.lti.model import TINY, Model, Rows
+from ss2tf_excel.lti.numerics.budget import Budget, eigenvalue_seconds
+from ss2tf_excel.lti.numerics.doubles import ROUNDOFF, Reals
+from ss2tf_excel.lti.numerics.polynomial import TOO_LARGE, tidy
 
 # Half the promised 1e-10: tidying may move an accepted coefficient by its error once more.
 _ACCEPTED = 5e-11

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from ss2tf_excel.lti.model import Reals
+from ss2tf_excel.lti.numerics.doubles import Reals
 
 _TERMS = 10  # of the series, enough for doubles at a norm of 1/16
 

@@ -11,9 +11,9 @@ from support.models import TWO_STATE, from_roots, rotated
 from support.oracle import exact_rows, rounded_rows
 from support.results import assert_close, sentence
 
-from ss2tf_excel.lti import exact, floating
-from ss2tf_excel.lti.budget import Budget
+from ss2tf_excel.lti.conversion import exact, floating
 from ss2tf_excel.lti.model import Model
+from ss2tf_excel.lti.numerics.budget import Budget
 from ss2tf_excel.udfs import ss2tf
 
 SEEDS = st.integers(0, 2**32)

@@ -1,0 +1,1 @@
+"""What is known of one system: its roots, stability and responses."""

@@ -1,0 +1,1 @@
+"""From a model to its transfer function, and back."""

@@ -1,0 +1,10 @@
+"""Arrays of doubles, and their limits."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Reals = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+
+ROUNDOFF = 2.0**-53
+SMALLEST = 2.0**-1022  # Excel turns anything smaller into 0.

@@ -1,0 +1,56 @@
+"""SS2TF, and the functions that write its result as text or turn it back."""
+
+from ss2tf_excel.cells import Rectangle, formula_text, options, series
+from ss2tf_excel.cells.layout import LAYOUTS, coefficients, realization
+from ss2tf_excel.cells.model import read_model
+from ss2tf_excel.lti.conversion.convert import METHODS, convert
+from ss2tf_excel.lti.conversion.minimal import convert_minimal
+from ss2tf_excel.lti.conversion.realize import controller_form
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.udfs.registration import worksheet_function
+
+
+@worksheet_function(
+    output="Which output, counting from 1. Leave out for one numerator row per output.",
+    layout='"padded" (default): without feedthrough, numerators start at the left and end with '
+    'an empty cell. "aligned": each column is one power, as in MATLAB.',
+    minimal="TRUE cancels the factors that the denominator shares with every numerator shown.",
+    method='"auto" (default): checked to 10 digits, artifacts trimmed. "exact": correctly '
+    'rounded, nothing trimmed. "control": python-control, unchecked.',
+)
+def ss2tf(
+    A: object,
+    B: object,
+    C: object,
+    D: object,
+    input: object,
+    output: object,
+    layout: object,
+    minimal: object,
+    method: object,
+) -> Rectangle:
+    """Converts a state-space model to its transfer function C(sI-A)^-1 B + D: one numerator row
+    per output, then the denominator row, highest power first."""
+    model = read_model(A, B, C, D, input, output)
+    arrangement = options.word(layout, "layout", LAYOUTS) or "padded"
+    arithmetic = options.word(method, "method", METHODS) or "auto"
+    calculate = convert_minimal if options.flag(minimal, "minimal") else convert
+    return coefficients(calculate(model, arithmetic, Budget()), model, arrangement)
+
+
+@worksheet_function(
+    variable='The variable to write, "s" (default) or "z" for example.',
+    digits="Significant digits, from 1 to 17. The default is 6.",
+)
+def tf_text(tf: object, variable: object, digits: object) -> Rectangle:
+    """Writes a transfer function as text, one cell per output: (s + 3) / (s^2 + 5s + 10)."""
+    *numerators, denominator = series.read_tf(tf)
+    name, precision = formula_text.read_variable(variable), options.count(digits, "digits", 17) or 6
+    return [[formula_text.ratio(row, denominator, name, precision)] for row in numerators]
+
+
+@worksheet_function(matrix='"A", "B", "C" or "D". Leave out for the block [A B; C D].')
+def tf2ss(tf: object, matrix: object) -> Rectangle:
+    """Converts a transfer function to a state-space model in controller form, as MATLAB does."""
+    model = controller_form(series.read_proper_tf(tf))
+    return realization(model, options.word(matrix, "matrix", ("A", "B", "C", "D")))

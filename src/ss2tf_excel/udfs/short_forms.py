@@ -1,0 +1,100 @@
+"""The functions that describe a model given as four ranges."""
+
+import math
+
+from ss2tf_excel.cells import Rectangle, options, series
+from ss2tf_excel.cells.layout import table, zpk
+from ss2tf_excel.cells.model import read_model
+from ss2tf_excel.cells.summary import summary
+from ss2tf_excel.lti.analysis.frequency import bode
+from ss2tf_excel.lti.analysis.response import response
+from ss2tf_excel.lti.analysis.spectrum import spectrum
+from ss2tf_excel.lti.conversion.convert import transfer_of
+from ss2tf_excel.lti.model import Model
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.udfs.registration import worksheet_function
+
+
+@worksheet_function()
+def ss2zpk(
+    A: object, B: object, C: object, D: object, input: object, output: object, dt: object
+) -> Rectangle:
+    """Lists the gain, zeros and poles of a state-space model, with natural frequency in rad/s
+    and damping."""
+    model, budget = read_model(A, B, C, D, input, output, siso=True), Budget()
+    sample_time = options.sample_time(dt)
+    return zpk(spectrum(model, transfer_of(model, budget), budget), sample_time)
+
+
+@worksheet_function(
+    frequencies="The frequencies, in any order and spacing. Leave out to have them chosen.",
+    unit='The unit of the frequencies, given and shown: "rad/s" (default) or "Hz".',
+)
+def ss_bode(
+    A: object,
+    B: object,
+    C: object,
+    D: object,
+    frequencies: object,
+    input: object,
+    output: object,
+    dt: object,
+    unit: object,
+) -> Rectangle:
+    """Tabulates the frequency response of a state-space model: frequency, magnitude in dB and
+    unwrapped phase in degrees."""
+    model = read_model(A, B, C, D, input, output, siso=True)
+    given = series.read_frequencies(frequencies)
+    label = options.word(unit, "unit", ("rad/s", "Hz")) or "rad/s"
+    radians = math.tau if label == "Hz" else 1.0
+    columns = bode(model, given, radians, options.sample_time(dt), Budget())
+    header = f"frequency ({label})", "magnitude (dB)", "phase (deg)"
+    return table(zip(*columns, strict=True), header)
+
+
+@worksheet_function()
+def ss_step(
+    A: object,
+    B: object,
+    C: object,
+    D: object,
+    times: object,
+    input: object,
+    output: object,
+    dt: object,
+) -> Rectangle:
+    """Tabulates the response of a state-space model, from rest, to a unit step at time 0."""
+    return _time_table(read_model(A, B, C, D, input, output, siso=True), times, dt, step=True)
+
+
+@worksheet_function()
+def ss_impulse(
+    A: object,
+    B: object,
+    C: object,
+    D: object,
+    times: object,
+    input: object,
+    output: object,
+    dt: object,
+) -> Rectangle:
+    """Tabulates the response of a state-space model to a unit impulse at time 0. A discrete
+    impulse has height 1. In continuous time the impulse that D passes on is not shown."""
+    return _time_table(read_model(A, B, C, D, input, output, siso=True), times, dt, step=False)
+
+
+@worksheet_function()
+def ss2tf_info(
+    A: object, B: object, C: object, D: object, input: object, output: object, dt: object
+) -> Rectangle:
+    """Describes a state-space model and how SS2TF converts it: order, DC gain, stability, the
+    arithmetic used and what was trimmed."""
+    return summary(read_model(A, B, C, D, input, output, siso=True), options.sample_time(dt))
+
+
+def _time_table(model: Model, times: object, dt: object, *, step: bool) -> Rectangle:
+    sample_time = options.sample_time(dt)
+    columns = response(
+        model, series.read_times(times, sample_time), sample_time, Budget(), step=step
+    )
+    return table(zip(*columns, strict=True), ["time", "response"])
