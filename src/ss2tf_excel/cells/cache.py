@@ -1,10 +1,9 @@
-"""Results already worked out, so that recalculating an unchanged model costs almost nothing."""
+"""Results and facts already worked out, so that an unchanged model costs almost nothing."""
 
 import pickle
 import threading
 from collections import OrderedDict
-
-from ss2tf_excel.cells import Rectangle
+from typing import Any
 
 _ENTRY_BYTES = 200  # what Python needs to hold an entry, beside its contents
 _MOST_ROWS = 20_000  # Whole columns take longer to look up than to read.
@@ -36,16 +35,15 @@ class Cache:
         self._entries: OrderedDict[bytes, bytes] = OrderedDict()
         self._lock = threading.Lock()
 
-    def get(self, key: bytes) -> Rectangle | None:
+    def get(self, key: bytes) -> Any:
         with self._lock:
             if (stored := self._entries.get(key)) is None:
                 return None
             self._entries.move_to_end(key)
-        result: Rectangle = pickle.loads(stored)
-        return result
+        return pickle.loads(stored)
 
-    def put(self, key: bytes, result: Rectangle) -> None:
-        stored = pickle.dumps(result)
+    def put(self, key: bytes, value: Any) -> None:
+        stored = pickle.dumps(value)
         size = _weight(key, stored)
         with self._lock:
             if size > self.capacity or key in self._entries:

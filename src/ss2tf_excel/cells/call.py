@@ -29,7 +29,8 @@ def answer(body: Callable[..., Rectangle], arguments: tuple[object, ...]) -> Rec
     """Call a worksheet function's body."""
     try:
         key = cache.key_of(body.__name__, arguments)
-        if key and (known := cache.RESULTS.get(key)):
+        known: Rectangle | None = cache.RESULTS.get(key) if key else None
+        if known:
             return known
         with _calculating, _quiet, np.errstate(all="ignore"):
             try:

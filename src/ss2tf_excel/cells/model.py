@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ss2tf_excel.cells import options, shapes
+from ss2tf_excel.cells import cache, options, shapes
 from ss2tf_excel.cells.grid import read_number
 from ss2tf_excel.cells.shapes import MOST_STATES, Matrices, Wanted
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.model import Model
+from ss2tf_excel.lti.system import System
 
 _NUMBERS = frozenset({float, int})
 
@@ -43,6 +44,14 @@ def read_model(
     if row:
         c, d = c[row - 1 : row], d[row - 1 : row]
     return Model(a, b, c, d)
+
+
+def read_system(
+    A: object, B: object, C: object, D: object, input: object, output: object, dt: object
+) -> System:
+    """Read one channel of a model, with its sample time."""
+    model = read_model(A, B, C, D, input, output, siso=True)
+    return System(model, options.sample_time(dt), cache.RESULTS)
 
 
 def _wanted(choice: object, name: str, *, one: bool) -> Wanted:

@@ -3,54 +3,33 @@
 from collections.abc import Callable
 from functools import cache
 
-import numpy as np
-
 from ss2tf_excel.cells import Rectangle, layout
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.analysis import modes
+from ss2tf_excel.lti.analysis import facts
 from ss2tf_excel.lti.analysis.frequency import dc_gain
-from ss2tf_excel.lti.analysis.spectrum import Spectrum, spectrum
 from ss2tf_excel.lti.conversion import convert
-from ss2tf_excel.lti.conversion.minimal import common_factor
-from ss2tf_excel.lti.model import Model
-from ss2tf_excel.lti.numerics.budget import Budget
-from ss2tf_excel.lti.numerics.clusters import Roots, distances, shared
-from ss2tf_excel.lti.numerics.polynomial import Polynomial, double_or_nan
-from ss2tf_excel.lti.numerics.roots import roots
+from ss2tf_excel.lti.numerics.polynomial import double_or_nan
+from ss2tf_excel.lti.system import System
 
 _LOOSE = 1e-6  # Warn when rounding the coefficients moves a pole by more than this of itself.
 _MOST_LISTED = 4
 
 
-def summary(model: Model, dt: float | None) -> Rectangle:
+def summary(system: System) -> Rectangle:
     """Describe a model. A fact that cannot be had says why, and the others still show."""
-    budget = Budget()
-    transfer = convert.transfer_of(model, budget)
-    variable, dc = ("s", 0) if dt is None else ("z", 1)
+    model = system.model
+    variable, dc = ("s", 0) if system.dt is None else ("z", 1)
 
     @cache
     def conversion() -> convert.Conversion:
-        return convert.auto(model, transfer, budget)
-
-    @cache
-    def factored() -> Spectrum:
-        return spectrum(model, transfer, budget, twins=True)
-
-    def order() -> float:
-        if not factored().gain:
-            return 0
-        cancelled = (
-            0 if model.whole else len(shared(_sure(factored().poles), [_sure(factored().zeros)])[0])
-        )
-        return model.states - max(cancelled, common_factor(transfer(0), budget).degree())
+        return convert.auto(system)
 
     def relative_degree() -> float | str:
-        if not factored().gain:
-            return "none: the transfer function is 0"
-        return model.states - len(factored().zeros.values)
+        degree = facts.relative_degree(system)
+        return "none: the transfer function is 0" if degree is None else degree
 
     def gain() -> float | str:
-        value = dc_gain(model, transfer, dt, budget)
+        value = dc_gain(system)
         return f"infinite: a pole at {variable} = {dc}" if value is None else double_or_nan(value)
 
     def reason() -> str:
@@ -60,20 +39,14 @@ def summary(model: Model, dt: float | None) -> Rectangle:
         places = conversion().trimmed
         listed = [
             f"{('numerator', 'denominator')[i]} {variable}^{model.states - k}"
-            f" (was {double_or_nan(transfer(0)[i].coefficient(k)):.2g})"
+            f" (was {double_or_nan(system.rows()[i].coefficient(k)):.2g})"
             for i, k in places[:_MOST_LISTED]
         ]
         more = f" and {len(places) - _MOST_LISTED} more" if len(places) > _MOST_LISTED else ""
         return ", ".join(listed) + more or "nothing"
 
     def warning() -> str:
-        conversion()
-        poles = _sure(factored().poles).values
-        stored = transfer(0)[-1].without({k for i, k in conversion().trimmed if i == 1})
-        moved = distances(poles, roots(Polynomial.of(stored.rounded()), budget))
-        # What matters of a discrete pole is its distance from 1.
-        sizes = abs(poles - dc)
-        worst = float(np.max(moved[sizes > 0] / sizes[sizes > 0], initial=0))
+        worst = facts.pole_shift(system, conversion())
         if worst <= _LOOSE:
             return "none"
         return (
@@ -81,18 +54,18 @@ def summary(model: Model, dt: float | None) -> Rectangle:
             "Use SS2ZPK and SS.BODE, which work from the matrices"
         )
 
-    facts: dict[str, Callable[[], float | str]] = {
+    rows: dict[str, Callable[[], float | str]] = {
         "arithmetic": lambda: "exact" if conversion().exact_because else "python-control",
         "reason": reason,
         "trimmed": trimmed,
         "relative degree": relative_degree,
-        "stability": lambda: modes.stability(model, _sure(factored().poles), dt),
+        "stability": lambda: facts.stability(system),
         "DC gain": gain,
-        "order after cancelling": order,
+        "order after cancelling": lambda: facts.minimal_order(system),
         "warning": warning,
     }
     # SS2TF's own facts come first, so that they have the budget that SS2TF would.
-    found = {"states": model.states} | {label: _attempt(fact) for label, fact in facts.items()}
+    found = {"states": model.states} | {label: _attempt(fact) for label, fact in rows.items()}
     return layout.table([label, found[label]] for label in LABELS)
 
 
@@ -107,12 +80,6 @@ LABELS = (
     "trimmed",
     "warning",
 )
-
-
-def _sure(found: Roots) -> Roots:
-    if found.doubtful:
-        raise NumericError("some poles or zeros could not be vouched for")
-    return found
 
 
 def _attempt(fact: Callable[[], float | str]) -> float | str:

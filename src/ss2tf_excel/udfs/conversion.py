@@ -1,12 +1,12 @@
 """SS2TF, and the functions that write its result as text or turn it back."""
 
-from ss2tf_excel.cells import Rectangle, formula_text, options, series
+from ss2tf_excel.cells import Rectangle, cache, formula_text, options, series
 from ss2tf_excel.cells.layout import LAYOUTS, coefficients, realization
 from ss2tf_excel.cells.model import read_model
 from ss2tf_excel.lti.conversion.convert import METHODS, convert
 from ss2tf_excel.lti.conversion.minimal import convert_minimal
 from ss2tf_excel.lti.conversion.realize import controller_form
-from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.system import System
 from ss2tf_excel.udfs.registration import worksheet_function
 
 
@@ -35,7 +35,9 @@ def ss2tf(
     arrangement = options.word(layout, "layout", LAYOUTS) or "padded"
     arithmetic = options.word(method, "method", METHODS) or "auto"
     calculate = convert_minimal if options.flag(minimal, "minimal") else convert
-    return coefficients(calculate(model, arithmetic, Budget()), model, arrangement)
+    return coefficients(
+        calculate(System(model, store=cache.RESULTS), arithmetic), model, arrangement
+    )
 
 
 @worksheet_function(

@@ -4,14 +4,12 @@ import math
 
 from ss2tf_excel.cells import Rectangle, options, series
 from ss2tf_excel.cells.layout import table, zpk
-from ss2tf_excel.cells.model import read_model
+from ss2tf_excel.cells.model import read_system
 from ss2tf_excel.cells.summary import summary
 from ss2tf_excel.lti.analysis.frequency import bode
 from ss2tf_excel.lti.analysis.response import response
 from ss2tf_excel.lti.analysis.spectrum import spectrum
-from ss2tf_excel.lti.conversion.convert import transfer_of
-from ss2tf_excel.lti.model import Model
-from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.system import System
 from ss2tf_excel.udfs.registration import worksheet_function
 
 
@@ -21,9 +19,8 @@ def ss2zpk(
 ) -> Rectangle:
     """Lists the gain, zeros and poles of a state-space model, with natural frequency in rad/s
     and damping."""
-    model, budget = read_model(A, B, C, D, input, output, siso=True), Budget()
-    sample_time = options.sample_time(dt)
-    return zpk(spectrum(model, transfer_of(model, budget), budget), sample_time)
+    system = read_system(A, B, C, D, input, output, dt)
+    return zpk(spectrum(system), system.dt)
 
 
 @worksheet_function(
@@ -43,11 +40,11 @@ def ss_bode(
 ) -> Rectangle:
     """Tabulates the frequency response of a state-space model: frequency, magnitude in dB and
     unwrapped phase in degrees."""
-    model = read_model(A, B, C, D, input, output, siso=True)
+    system = read_system(A, B, C, D, input, output, dt)
     given = series.read_frequencies(frequencies)
     label = options.word(unit, "unit", ("rad/s", "Hz")) or "rad/s"
     radians = math.tau if label == "Hz" else 1.0
-    columns = bode(model, given, radians, options.sample_time(dt), Budget())
+    columns = bode(system, given, radians)
     header = f"frequency ({label})", "magnitude (dB)", "phase (deg)"
     return table(zip(*columns, strict=True), header)
 
@@ -64,7 +61,7 @@ def ss_step(
     dt: object,
 ) -> Rectangle:
     """Tabulates the response of a state-space model, from rest, to a unit step at time 0."""
-    return _time_table(read_model(A, B, C, D, input, output, siso=True), times, dt, step=True)
+    return _time_table(read_system(A, B, C, D, input, output, dt), times, step=True)
 
 
 @worksheet_function()
@@ -80,7 +77,7 @@ def ss_impulse(
 ) -> Rectangle:
     """Tabulates the response of a state-space model to a unit impulse at time 0. A discrete
     impulse has height 1. In continuous time the impulse that D passes on is not shown."""
-    return _time_table(read_model(A, B, C, D, input, output, siso=True), times, dt, step=False)
+    return _time_table(read_system(A, B, C, D, input, output, dt), times, step=False)
 
 
 @worksheet_function()
@@ -89,12 +86,9 @@ def ss2tf_info(
 ) -> Rectangle:
     """Describes a state-space model and how SS2TF converts it: order, DC gain, stability, the
     arithmetic used and what was trimmed."""
-    return summary(read_model(A, B, C, D, input, output, siso=True), options.sample_time(dt))
+    return summary(read_system(A, B, C, D, input, output, dt))
 
 
-def _time_table(model: Model, times: object, dt: object, *, step: bool) -> Rectangle:
-    sample_time = options.sample_time(dt)
-    columns = response(
-        model, series.read_times(times, sample_time), sample_time, Budget(), step=step
-    )
+def _time_table(system: System, times: object, *, step: bool) -> Rectangle:
+    columns = response(system, series.read_times(times, system.dt), step=step)
     return table(zip(*columns, strict=True), ["time", "response"])

@@ -18,39 +18,33 @@ from ss2tf_excel.lti.analysis import modes
 from ss2tf_excel.lti.analysis.resolvent import ADVICE, solved
 from ss2tf_excel.lti.analysis.spectrum import Spectrum, spectrum
 from ss2tf_excel.lti.conversion import artifacts
-from ss2tf_excel.lti.conversion.artifacts import Transfer
-from ss2tf_excel.lti.conversion.convert import transfer_of
 from ss2tf_excel.lti.conversion.minimal import common_factor
-from ss2tf_excel.lti.model import Model
-from ss2tf_excel.lti.numerics.budget import Budget
 from ss2tf_excel.lti.numerics.doubles import Complexes, Reals
 from ss2tf_excel.lti.numerics.polynomial import Polynomial
+from ss2tf_excel.lti.system import System
 
 _POINTS = 401
 _NO_VALUE = complex(math.nan, math.nan)
 
 
-def bode(
-    model: Model, frequencies: Reals | None, unit: float, dt: float | None, budget: Budget
-) -> tuple[Reals, Reals, Reals]:
+def bode(system: System, frequencies: Reals | None, unit: float) -> tuple[Reals, Reals, Reals]:
     """Give frequency, magnitude in dB and phase in degrees; NaN where there is none.
 
     Frequencies are in multiples of `unit` rad/s.
     """
-    transfer = transfer_of(model, budget)
-    factored = spectrum(model, transfer, budget)
+    factored, dt = spectrum(system), system.dt
     if frequencies is None:
         frequencies = _frequencies(_corners(factored, dt) / unit, dt and math.pi / unit / dt)
     omega = frequencies * unit
 
-    logs = np.log(solved(model, omega, dt, budget))  # ln H, which outlasts the range of doubles
+    logs = np.log(solved(system, omega))  # ln H, which outlasts the range of doubles
     logs[omega == 0] = _NO_VALUE
-    precise = _Precise(transfer, dt, budget)
+    precise = _Precise(system)
     for i in np.flatnonzero(np.isnan(logs)):
         with suppress(NumericError):
             if omega[i]:
                 logs[i] = precise.log(float(omega[i]))
-            elif gain := dc_gain(model, transfer, dt, budget):
+            elif gain := dc_gain(system):
                 with flint.ctx.workprec(128):
                     logs[i] = complex(flint.acb(flint.fmpq(*gain.as_integer_ratio())).log())
 
@@ -59,23 +53,23 @@ def bode(
     return frequencies, logs.real * (20 / math.log(10)), phase + 360 * np.nan_to_num(turns)
 
 
-def dc_gain(model: Model, transfer: Transfer, dt: float | None, budget: Budget) -> Fraction | None:
+def dc_gain(system: System) -> Fraction | None:
     """Give H at s = 0 or z = 1, or None where it is infinite. A hidden pole there cancels."""
 
     @cache
     def about_dc(twin: int) -> list[Polynomial]:
-        if dt is None:
-            return transfer(twin)
+        if system.dt is None:
+            return system.rows(twin)
         one_plus = flint.fmpz_poly([1, 1])
         return [
             Polynomial.from_flint(row.to_flint()(one_plus), len(row.ints), row.scale)
-            for row in transfer(twin)
+            for row in system.rows(twin)
         ]
 
     try:
-        num, den = artifacts.trim(model, about_dc)
+        num, den = artifacts.trim(system.model, about_dc)
     except NumericError:
-        [value] = solved(model, np.zeros(1), dt, budget)
+        [value] = solved(system, np.zeros(1))
         if np.isnan(value):
             raise
         return Fraction(value.real)
@@ -88,8 +82,8 @@ def dc_gain(model: Model, transfer: Transfer, dt: float | None, budget: Budget) 
 class _Precise:
     """Evaluates the exact transfer function."""
 
-    def __init__(self, transfer: Transfer, dt: float | None, budget: Budget) -> None:
-        self.transfer, self.dt, self.budget = transfer, dt, budget
+    def __init__(self, system: System) -> None:
+        self.system, self.dt, self.budget = system, system.dt, system.budget
         self._ratios: dict[int, list[flint.fmpz_poly]] = {}
 
     def log(self, w: float) -> complex:
@@ -100,7 +94,7 @@ class _Precise:
 
     def _value(self, w: float, twin: int) -> flint.acb:
         if twin not in self._ratios:
-            num, den = self.transfer(twin)
+            num, den = self.system.rows(twin)
             common = common_factor([num, den], self.budget)
             self._ratios[twin] = [
                 num.to_flint() // common * den.scale,

@@ -11,19 +11,20 @@ from contextlib import suppress
 import numpy as np
 
 from ss2tf_excel.lti.model import Model
-from ss2tf_excel.lti.numerics.budget import Budget, TooCostly, eigenvalue_seconds
+from ss2tf_excel.lti.numerics.budget import TooCostly, eigenvalue_seconds
 from ss2tf_excel.lti.numerics.doubles import ROUNDOFF, Complexes, Reals
+from ss2tf_excel.lti.system import System
 
 ADVICE = "Ask for fewer frequencies, or reduce the model"
 _ACCEPTED = 1e-9
 _BATCH = 500  # points at a time, to bound memory
 
 
-def solved(model: Model, omega: Reals, dt: float | None, budget: Budget) -> Complexes:
+def solved(system: System, omega: Reals) -> Complexes:
     """Give the response at each frequency, or NaN."""
     from scipy.linalg import lu_factor, lu_solve, schur
 
-    model, n = model.balanced(), model.states
+    model, n, dt, budget = system.model.balanced(), system.model.states, system.dt, system.budget
     b, c = model.B[:, 0], model.C[0]
     points = np.asarray(1j * omega if dt is None else np.exp(1j * omega * dt), dtype=complex)
     slack = abs(points) * (1 + omega * (dt or 0))  # what rounding the point itself may add

@@ -18,11 +18,11 @@ from numpy.typing import NDArray
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.analysis.modes import corners
 from ss2tf_excel.lti.analysis.spectrum import spectrum
-from ss2tf_excel.lti.conversion.convert import transfer_of
 from ss2tf_excel.lti.model import Model
 from ss2tf_excel.lti.numerics.budget import Budget
 from ss2tf_excel.lti.numerics.doubles import SMALLEST, Reals
 from ss2tf_excel.lti.numerics.exponential import exponential
+from ss2tf_excel.lti.system import System
 
 _ACCEPTED = 1e-10  # relative to the size that the response has reached
 _STIFF = 1e4  # From this product of ‖A‖ and time on, SciPy's exponential loses digits that count.
@@ -30,13 +30,11 @@ _POINTS = 401
 _ADVICE = "Ask for fewer times, space them evenly, or reduce the model"
 
 
-def response(
-    model: Model, times: Reals | None, dt: float | None, budget: Budget, *, step: bool
-) -> tuple[Reals, Reals]:
+def response(system: System, times: Reals | None, *, step: bool) -> tuple[Reals, Reals]:
     """Give the times and the response at each; NaN where there is none."""
-    model = _connected(model)
+    model, dt, budget = _connected(system.model), system.dt, system.budget
     if times is None:
-        times = _times(model, dt, budget)
+        times = _times(system.with_model(model))
     # In discrete time the clock counts samples, and an impulse reaches the state at sample 1.
     clock = times if dt is None else np.round(times / dt) - (not step)
     free = _with_step(model, dt) if step else model
@@ -138,9 +136,9 @@ def _precise(model: Model, moment: float, discrete: bool, budget: Budget) -> flo
     return math.nan
 
 
-def _times(model: Model, dt: float | None, budget: Budget) -> Reals:
+def _times(system: System) -> Reals:
     """Cover the slowest mode's settling, or its first twenty cycles, in round steps."""
-    poles = spectrum(model, transfer_of(model, budget), budget).poles.values
+    poles, dt = spectrum(system).poles.values, system.dt
     s = corners(poles, dt)
     decay = abs(s.real)
     spans = np.minimum(np.where(s.real > 0, 4, 7) / decay, 40 * math.pi / abs(s.imag))

@@ -12,13 +12,13 @@ import numpy as np
 
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.conversion import artifacts, exact, floating
-from ss2tf_excel.lti.conversion.artifacts import Transfer
 from ss2tf_excel.lti.model import TINY, Model
 from ss2tf_excel.lti.numerics.budget import Budget, eigenvalue_seconds
 from ss2tf_excel.lti.numerics.clusters import Roots, lined_up
 from ss2tf_excel.lti.numerics.doubles import Complexes
 from ss2tf_excel.lti.numerics.polynomial import Polynomial
 from ss2tf_excel.lti.numerics.roots import roots
+from ss2tf_excel.lti.system import System, fact
 
 _SMALL = 100  # states
 _AGREED = 1e-7  # Eigenvalues in doubles stand when their twins' agree to this.
@@ -34,33 +34,34 @@ class Spectrum:
     poles: Roots
 
 
-def spectrum(model: Model, transfer: Transfer, budget: Budget, *, twins: bool = False) -> Spectrum:
+@fact
+def spectrum(system: System, *, twins: bool = False) -> Spectrum:
     """Factor the transfer function. Nothing cancels."""
+    model, budget = system.model, system.budget
     if model.states <= _SMALL:
-        with suppress(NumericError):
-            return _from_polynomials(model, transfer, budget.share(3), twins)
+        with suppress(NumericError), budget.reserving():
+            return _from_polynomials(system, twins)
     found = _from_eigenvalues(model, budget)
     if model.states > _SMALL and (found.zeros.doubtful or found.poles.doubtful):
         with suppress(NumericError):
-            return _from_polynomials(model, transfer, budget, twins)
+            return _from_polynomials(system, twins)
     return found
 
 
-def _from_polynomials(model: Model, transfer: Transfer, budget: Budget, twins: bool) -> Spectrum:
-    kept = artifacts.trim(model, transfer)
+def _from_polynomials(system: System, twins: bool) -> Spectrum:
+    kept = artifacts.trim(system.model, system.rows)
     gain = Fraction(next(filter(None, kept[0].ints), 0), kept[0].scale)
-    zeros, poles = (row_roots(model, transfer, kept, i, budget, twins=twins) for i in (0, 1))
+    zeros, poles = (row_roots(system, kept, i, twins=twins) for i in (0, 1))
     return Spectrum(gain, zeros, poles)
 
 
-def row_roots(
-    model: Model, transfer: Transfer, kept: list[Polynomial], i: int, budget: Budget, *, twins: bool
-) -> Roots:
+def row_roots(system: System, kept: list[Polynomial], i: int, *, twins: bool) -> Roots:
     """Find the roots of row i of the transfer function; `kept` is it without artifacts."""
+    model, budget = system.model, system.budget
 
     def of(twin: int) -> Complexes:
         if i < model.outputs:
-            return roots(transfer(twin)[i], budget)
+            return roots(system.rows(twin)[i], budget)
         return np.concatenate(
             [roots(p, budget) for p in exact.block_polynomials(model, budget, twin)]
         )
@@ -70,7 +71,7 @@ def row_roots(
         return Roots(np.zeros(0, dtype=complex), np.zeros((0, 0), dtype=complex))
     # Roots are taken before trimming, which at high order would disturb them all. Artifacts at
     # the front stand for false roots far away, and those at the back for roots at 0.
-    values = _nearest(of(0), model.states - places[0])
+    values = _nearest(of(exact.AS_STORED), model.states - places[0])
     values[: model.states - places[-1]] = 0
     others = [lined_up(values, of(twin)) for twin in exact.TWINS[:2] if twins and not model.whole]
     return _roots(values, others)

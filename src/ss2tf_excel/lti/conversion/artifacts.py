@@ -14,21 +14,21 @@ from itertools import pairwise
 
 import numpy as np
 
-from ss2tf_excel.lti.conversion.exact import STRAY_TWIN, TWINS
+from ss2tf_excel.lti.conversion.exact import AS_STORED, STRAY_TWIN, TWINS
 from ss2tf_excel.lti.model import TINY, Model
 from ss2tf_excel.lti.numerics.polynomial import Polynomial, envelope
 
 Place = tuple[int, int]  # row, column
-Transfer = Callable[[int], list[Polynomial]]  # The rows of the model (0) or of a twin.
+RowsOf = Callable[[int], list[Polynomial]]  # the rows as stored, or a twin's
 
 _DECIDED = 10  # Moves by over 1/10 of itself.
 _SHAKY = 10_000  # Moves by over 1/10,000: eleven digits or more have cancelled.
 _LOG_TINY = math.log2(TINY)
 
 
-def trim(model: Model, transfer: Transfer, suspects: set[Place] | None = None) -> list[Polynomial]:
+def trim(model: Model, rows_of: RowsOf, suspects: set[Place] | None = None) -> list[Polynomial]:
     """Set the artifacts to 0. Only the suspects, if given, take the costly first test."""
-    rows = transfer(0)
+    rows = rows_of(AS_STORED)
     if model.whole:
         return rows
     if suspects is None:
@@ -39,14 +39,14 @@ def trim(model: Model, transfer: Transfer, suspects: set[Place] | None = None) -
     for twin in TWINS:
         if not suspects:
             break
-        suspects = _moved(rows, transfer(twin), suspects, _SHAKY)
-        found |= _moved(rows, transfer(twin), suspects, _DECIDED)
+        suspects = _moved(rows, rows_of(twin), suspects, _SHAKY)
+        found |= _moved(rows, rows_of(twin), suspects, _DECIDED)
         suspects -= found
     trimmed = _without(rows, found) if found else rows
 
     # Trimming an end gives its neighbour the same test.
     while dwarfed := _dwarfed(model, trimmed):
-        if not (stray := _moved(rows, transfer(STRAY_TWIN), dwarfed, _SHAKY)):
+        if not (stray := _moved(rows, rows_of(STRAY_TWIN), dwarfed, _SHAKY)):
             break
         trimmed = _without(trimmed, stray)
     return trimmed

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.conversion import artifacts, exact, floating
-from ss2tf_excel.lti.conversion.artifacts import Place, Transfer
+from ss2tf_excel.lti.conversion.artifacts import Place
 from ss2tf_excel.lti.model import TINY, Model, Rows
-from ss2tf_excel.lti.numerics.budget import Budget, TooCostly
-from ss2tf_excel.lti.numerics.polynomial import TOO_LARGE, Polynomial
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.numerics.polynomial import TOO_LARGE
+from ss2tf_excel.lti.system import System
 
 METHODS = ("auto", "exact", "control")
 
@@ -24,32 +25,15 @@ class Conversion(NamedTuple):
     trimmed: tuple[Place, ...] = ()
 
 
-def transfer_of(model: Model, budget: Budget) -> Transfer:
-    """Make the exact rows of the model and its twins available, each worked out at most once."""
-    known: dict[int, list[Polynomial]] = {}
-    refused: dict[int, str] = {}  # Even finding that it is too dear can take a second.
-
-    def transfer(twin: int) -> list[Polynomial]:
-        if twin not in known and twin not in refused:
-            try:
-                known[twin] = exact.transfer(model, budget, twin)
-            except TooCostly as refusal:
-                refused[twin] = str(refusal)
-        if twin in refused:
-            raise TooCostly(refused[twin])
-        return known[twin]
-
-    return transfer
-
-
-def convert(model: Model, method: str, budget: Budget) -> Rows:
+def convert(system: System, method: str) -> Rows:
     """Give the numerators and the denominator at full order."""
+    model, budget = system.model, system.budget
     if method == "control":
         return cut(floating.unchecked(model, budget))
     if method == "exact":
         _foresee_overflow(model)
         return [row.rounded() for row in exact.transfer(model, budget)]
-    return auto(model, transfer_of(model, budget), budget).rows
+    return auto(system).rows
 
 
 def cut(rows: Rows) -> Rows:
@@ -57,8 +41,9 @@ def cut(rows: Rows) -> Rows:
     return [[0.0 if abs(x) < TINY else float(x) for x in row] for row in rows]
 
 
-def auto(model: Model, transfer: Transfer, budget: Budget) -> Conversion:
+def auto(system: System) -> Conversion:
     """Take python-control's answer where the check vouches for it, and the exact one otherwise."""
+    model, budget = system.model, system.budget
     _foresee_overflow(model)
     bounds = None
     if floating.seconds(model) > _FLOATING_SECONDS or not floating.in_range(model):
@@ -70,12 +55,12 @@ def auto(model: Model, transfer: Transfer, budget: Budget) -> Conversion:
             return Conversion(rows)
         reason = "the check could not vouch for every coefficient in doubles"
 
-    stored, rounded, doubted = transfer(0), None, None
+    stored, rounded, doubted = system.rows(), None, None
     with suppress(NumericError):  # What does not fit a double may yet be an artifact.
         rounded = [row.rounded() for row in stored]
     if rounded and bounds:
         doubted = _suspects(model, rounded, bounds, budget)
-    kept = artifacts.trim(model, transfer, doubted)
+    kept = artifacts.trim(model, system.rows, doubted)
     if rounded and kept is stored:
         return Conversion(rounded, reason)
     trimmed = tuple(

@@ -28,6 +28,7 @@ from ss2tf_excel.lti.numerics.polynomial import Polynomial
 # A twin is the model with every cell moved by 1e-15 to 3e-15 of itself: by its last digit.
 # Comparing with a twin shows which results the rounding of the cells decides. A matrix of whole
 # numbers holds no rounding and stays as it is.
+AS_STORED = 0  # in place of a twin's number: the model itself
 TWINS = (1, 2, 3)
 STRAY_TWIN = 4  # Also halves the cells below 1e-12, such as COS(PI()/2).
 _TWIN_BITS = 62
@@ -88,8 +89,8 @@ def _twin(matrix: Reals, twin: int, seed: int) -> Integers:
     return Integers(moved, stored.shift + room)
 
 
-def _as_integers(model: Model, twin: int = 0) -> list[Integers]:
-    """Give A, B, C and D of the model itself (twin 0) or of one of its twins."""
+def _as_integers(model: Model, twin: int = AS_STORED) -> list[Integers]:
+    """Give A, B, C and D of the model itself or of one of its twins."""
     if twin:
         return [_twin(m, twin, seed=4 * twin + i) for i, m in enumerate(model)]
     return [_integers(m.ravel().tolist()) for m in model]
@@ -121,7 +122,7 @@ def _unscaled(ints: list[flint.fmpz], step: int, lift: int = 0) -> Polynomial:
     return Polynomial([int(c) << top + lift - k * step for k, c in enumerate(ints)], 1 << top)
 
 
-def block_polynomials(model: Model, budget: Budget, twin: int = 0) -> list[Polynomial]:
+def block_polynomials(model: Model, budget: Budget, twin: int = AS_STORED) -> list[Polynomial]:
     """Give the denominator as one factor per block of A."""
     A = _as_integers(model, twin)[0]
     factors = _charpolys(A, _blocks(model.A), budget)
@@ -162,7 +163,7 @@ def _by_determinants(model: Model) -> list[Polynomial]:
     return [Polynomial(num[::-1], 1 << (n + 1) * shift), Polynomial(den[::-1], 1 << n * shift)]
 
 
-def transfer(model: Model, budget: Budget, twin: int = 0) -> list[Polynomial]:
+def transfer(model: Model, budget: Budget, twin: int = AS_STORED) -> list[Polynomial]:
     """Give each output's numerator, then the denominator, with n+1 coefficients each."""
     n, p = model.states, model.outputs
     if n <= _FEW and p == 1 and not twin:
@@ -191,7 +192,7 @@ def transfer(model: Model, budget: Budget, twin: int = 0) -> list[Polynomial]:
     return [*rows, den]
 
 
-def markov(model: Model, budget: Budget, twin: int = 0) -> Iterator[Fraction]:
+def markov(model: Model, budget: Budget, twin: int = AS_STORED) -> Iterator[Fraction]:
     """Give D, CB, CAB, ... of one output. The first that is not 0 leads the numerator."""
     n = model.states
     A, B, C, D = _as_integers(model, twin)

@@ -7,30 +7,30 @@ import flint
 
 from ss2tf_excel.lti.analysis.spectrum import row_roots
 from ss2tf_excel.lti.conversion import artifacts
-from ss2tf_excel.lti.conversion.artifacts import Transfer
-from ss2tf_excel.lti.conversion.convert import convert, cut, transfer_of
-from ss2tf_excel.lti.model import Model, Rows
+from ss2tf_excel.lti.conversion.convert import convert, cut
+from ss2tf_excel.lti.conversion.exact import AS_STORED
+from ss2tf_excel.lti.model import Rows
 from ss2tf_excel.lti.numerics.budget import Budget
 from ss2tf_excel.lti.numerics.clusters import Roots, shared
 from ss2tf_excel.lti.numerics.polynomial import Polynomial, tidy
 from ss2tf_excel.lti.numerics.roots import roots
+from ss2tf_excel.lti.system import System
 
 _ADVICE = "Set minimal to FALSE, choose one output or reduce the model"
 _DIVISION_ERROR = 4e-15  # What dividing by a root held in a double leaves in a coefficient.
 
 
-def convert_minimal(model: Model, method: str, budget: Budget) -> Rows:
+def convert_minimal(system: System, method: str) -> Rows:
     """Give the numerators and the denominator at the reduced order."""
-    transfer = transfer_of(model, budget)
-    stored = transfer(0)
-    kept = artifacts.trim(model, transfer)
+    model, budget, stored = system.model, system.budget, system.rows()
+    kept = artifacts.trim(model, system.rows)
     if not any(any(row.ints) for row in (stored if method == "exact" else kept)[:-1]):
         return [*([0.0] for _ in range(model.outputs)), [1.0]]
 
     common = common_factor(stored, budget)
-    points = _shared_roots(model, transfer, kept, budget)
+    points = _shared_roots(system, kept)
     if not common.degree() and not points[-1]:
-        return convert(model, method, budget)
+        return convert(system, method)
 
     # A factor that is shared exactly is divided out exactly.
     exactly = common.degree() >= len(points[-1])
@@ -43,9 +43,9 @@ def convert_minimal(model: Model, method: str, budget: Budget) -> Rows:
         if exactly and not twin:
             return [_quotient(row, common) for row in stored]
         budget.spend(5e-6 * len(stored) * model.states * len(points[-1]), _ADVICE)
-        return list(map(_deflated, transfer(twin), points))
+        return list(map(_deflated, system.rows(twin), points))
 
-    result = reduced(0) if method == "exact" else artifacts.trim(model, reduced)
+    result = reduced(AS_STORED) if method == "exact" else artifacts.trim(model, reduced)
     rows = [row.rounded() for row in result]
     if not exactly:
         rows = [[tidy(x, _DIVISION_ERROR * abs(x)) for x in row] for row in rows]
@@ -59,19 +59,17 @@ def common_factor(rows: list[Polynomial], budget: Budget) -> flint.fmpz_poly:
     return reduce(flint.fmpz_poly.gcd, polys)
 
 
-def _shared_roots(
-    model: Model, transfer: Transfer, kept: list[Polynomial], budget: Budget
-) -> list[list[complex]]:
+def _shared_roots(system: System, kept: list[Polynomial]) -> list[list[complex]]:
     """Give, for each row, the roots that it shares with all others to within rounding."""
     nothing: list[list[complex]] = [[] for _ in kept]
     live = [i for i, row in enumerate(kept[:-1]) if any(row.ints)]  # 0 shares every factor
-    if model.whole or any(not any(kept[i].ints[:-1]) for i in live):
+    if system.model.whole or any(not any(kept[i].ints[:-1]) for i in live):
         return nothing
 
     def of(i: int) -> Roots:
-        return row_roots(model, transfer, kept, i, budget, twins=True)
+        return row_roots(system, kept, i, twins=True)
 
-    *zeros, poles = shared(of(model.outputs), [of(i) for i in live])
+    *zeros, poles = shared(of(len(kept) - 1), [of(i) for i in live])
     by_row = dict(zip(live, zeros, strict=True))
     return [by_row.get(i, poles) for i in range(len(kept))]
 

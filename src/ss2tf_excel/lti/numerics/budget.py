@@ -4,34 +4,49 @@ Work is estimated from sizes before it is done, never timed, so that the same ce
 result on every machine. The unit is a second on the machine named in docs/accuracy.md.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from ss2tf_excel.errors import NumericError
 
 SECONDS = 7.0
+TICKS = 10**9  # in a second. Whole ticks add up alike in any order.
+RESERVE = 2 * TICKS  # kept for a fallback, and for the work that follows it
 
 
 class TooCostly(NumericError):
     """The next step would pass the limit."""
 
+    def __init__(self, advice: str) -> None:
+        super().__init__(advice)
 
-@dataclass
+    def __str__(self) -> str:
+        return f"this would take too long. {self.args[0]}"
+
+
 class Budget:
-    """The seconds that a call may still spend."""
+    """What a call may still spend."""
 
-    seconds: float = SECONDS
+    def __init__(self, seconds: float = SECONDS) -> None:
+        self.ticks = round(seconds * TICKS)
+        self.refusals = 0
+        self._reserving = False
 
     def spend(self, seconds: float, advice: str) -> None:
         """Pay for a step, or refuse it with the advice."""
-        if seconds > self.seconds:
-            raise TooCostly(f"this would take too long. {advice}")
-        self.seconds -= seconds
+        if not seconds * TICKS <= self.ticks - RESERVE * self._reserving:
+            self.refusals += 1
+            raise TooCostly(advice)
+        self.ticks -= int(seconds * TICKS)
 
-    def share(self, seconds: float) -> "Budget":
-        """Set aside part of what is left, for an attempt that has a fallback."""
-        seconds = min(seconds, self.seconds)
-        self.seconds -= seconds
-        return Budget(seconds)
+    @contextmanager
+    def reserving(self) -> Iterator[None]:
+        """Keep a reserve during an attempt that has a fallback."""
+        before, self._reserving = self._reserving, True
+        try:
+            yield
+        finally:
+            self._reserving = before
 
 
 def eigenvalue_seconds(states: int) -> float:
