@@ -2,6 +2,8 @@
 
 from ss2tf_excel.cells import options, text
 from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.conversion import digits
+from ss2tf_excel.lti.model import Rows
 
 _LONGEST_CELL = 32_767
 _LONGEST_VARIABLE = 12
@@ -18,6 +20,11 @@ def read_variable(value: object) -> str:
             f"but it is {options.show(cell)}"
         )
     return name
+
+
+def read_digits(value: object, rows: Rows, *, discrete: bool) -> int:
+    given = options.count(value, "digits", digits.ALL)
+    return given or (digits.needed_in_z(rows) if discrete else digits.USUAL)
 
 
 def ratio(numerator: list[float], denominator: list[float], variable: str, digits: int) -> str:

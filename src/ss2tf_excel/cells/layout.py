@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ss2tf_excel.cells import Cell, Rectangle
-from ss2tf_excel.lti.analysis.modes import describe
-from ss2tf_excel.lti.analysis.spectrum import Spectrum
+from ss2tf_excel.lti.analysis import facts, spectrum
 from ss2tf_excel.lti.model import Model, Rows
 from ss2tf_excel.lti.numerics.doubles import SMALLEST
 from ss2tf_excel.lti.numerics.polynomial import double_or_nan
+from ss2tf_excel.lti.system import System
 
 LAYOUTS = ("padded", "aligned")
 
@@ -46,9 +46,9 @@ def realization(model: Model, matrix: str | None) -> Rectangle:
     return table(getattr(model, matrix) if matrix else np.block([[A, B], [C, D]]))
 
 
-def zpk(factored: Spectrum, dt: float | None) -> Rectangle:
+def zpk(system: System) -> Rectangle:
     """Lay out the gain, then the zeros, then the poles."""
-    rows: list[list[float | str]] = [["gain", double_or_nan(factored.gain), 0.0, "", ""]]
-    for kind, roots in ("zero", factored.zeros), ("pole", factored.poles):
-        rows += [[kind, *row] for row in describe(roots, dt)]
+    rows: list[list[float | str]] = [["gain", double_or_nan(spectrum.gain(system)), 0.0, "", ""]]
+    for label, kind in ("zero", spectrum.ZEROS), ("pole", spectrum.POLES):
+        rows += [[label, *row] for row in facts.modes(system, kind)]
     return table(rows, ["kind", "real", "imaginary", "natural frequency", "damping"])

@@ -1,23 +1,31 @@
 """The rows of SS2TF.INFO."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 
 from ss2tf_excel.cells import Rectangle, layout
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.analysis import facts
-from ss2tf_excel.lti.analysis.frequency import dc_gain
+from ss2tf_excel.lti.analysis import facts, stability
 from ss2tf_excel.lti.conversion import convert
 from ss2tf_excel.lti.numerics.polynomial import double_or_nan
 from ss2tf_excel.lti.system import System
 
 _LOOSE = 1e-6  # Warn when rounding the coefficients moves a pole by more than this of itself.
 _MOST_LISTED = 4
+_LOOSE_POLES = (
+    "even correctly rounded coefficients move a pole by {:.1e} of its size. "
+    "Use SS2ZPK and SS.BODE, which work from the matrices"
+)
+_TINY_CELLS = "stability hangs on cells below 1e-12. If they stand for 0, type 0"
+_PASTED_DIGITS = (
+    "the cells look rounded to five digits, which could have moved a pole across the stability "
+    "boundary. Paste them with all their digits"
+)
 
 
 def summary(system: System) -> Rectangle:
     """Describe a model. A fact that cannot be had says why, and the others still show."""
-    model = system.model
     variable, dc = ("s", 0) if system.dt is None else ("z", 1)
 
     @cache
@@ -29,7 +37,7 @@ def summary(system: System) -> Rectangle:
         return "none: the transfer function is 0" if degree is None else degree
 
     def gain() -> float | str:
-        value = dc_gain(system)
+        value = facts.dc_gain(system)
         return f"infinite: a pole at {variable} = {dc}" if value is None else double_or_nan(value)
 
     def reason() -> str:
@@ -38,7 +46,7 @@ def summary(system: System) -> Rectangle:
     def trimmed() -> str:
         places = conversion().trimmed
         listed = [
-            f"{('numerator', 'denominator')[i]} {variable}^{model.states - k}"
+            f"{('numerator', 'denominator')[i]} {variable}^{system.order - k}"
             f" (was {double_or_nan(system.rows()[i].coefficient(k)):.2g})"
             for i, k in places[:_MOST_LISTED]
         ]
@@ -46,26 +54,32 @@ def summary(system: System) -> Rectangle:
         return ", ".join(listed) + more or "nothing"
 
     def warning() -> str:
-        worst = facts.pole_shift(system, conversion())
-        if worst <= _LOOSE:
-            return "none"
-        return (
-            f"even correctly rounded coefficients move a pole by {worst:.1e} of its size. "
-            "Use SS2ZPK and SS.BODE, which work from the matrices"
-        )
+        found = []
+        with suppress(NumericError):  # Without a verdict, there is none to warn of.
+            if stability.hangs_on_tiny_cells(system):
+                found.append(_TINY_CELLS)
+            if stability.hangs_on_pasted_digits(system):
+                found.append(_PASTED_DIGITS)
+        try:
+            if (shift := facts.pole_shift(system, conversion())) > _LOOSE:
+                found.append(_LOOSE_POLES.format(shift))
+        except NumericError:
+            if not found:
+                raise
+        return "; ".join(found) or "none"
 
     rows: dict[str, Callable[[], float | str]] = {
         "arithmetic": lambda: "exact" if conversion().exact_because else "python-control",
         "reason": reason,
         "trimmed": trimmed,
         "relative degree": relative_degree,
-        "stability": lambda: facts.stability(system),
+        "stability": lambda: stability.stability(system),
         "DC gain": gain,
         "order after cancelling": lambda: facts.minimal_order(system),
         "warning": warning,
     }
     # SS2TF's own facts come first, so that they have the budget that SS2TF would.
-    found = {"states": model.states} | {label: _attempt(fact) for label, fact in rows.items()}
+    found = {"states": system.order} | {label: _attempt(fact) for label, fact in rows.items()}
     return layout.table([label, found[label]] for label in LABELS)
 
 

@@ -1,10 +1,13 @@
 """The model that every calculation starts from."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ss2tf_excel.lti.numerics.doubles import Reals
+from ss2tf_excel.lti.numerics.clusters import nearest
+from ss2tf_excel.lti.numerics.doubles import Complexes, Reals
 
 # One numerator per output, then the denominator: n+1 coefficients each, highest power first.
 Rows = list[list[float]]
@@ -55,3 +58,40 @@ class Model(NamedTuple):
         B, C = self.B / units[:, None], self.C * units
         lossless = (B * units[:, None] == self.B).all() and (C / units == self.C).all()
         return Model(A, B, C, self.D) if lossless else self
+
+    def rough_poles(self) -> Complexes:
+        """Give A's eigenvalues in doubles, with nothing to vouch for them."""
+        try:
+            return np.linalg.eigvals(self.A).astype(complex)
+        except np.linalg.LinAlgError:
+            return np.full(self.states, np.nan, dtype=complex)
+
+    def rough_zeros(self, degree: int) -> Complexes:
+        """Solve det [A − sI, B; C, D] = 0 in doubles, and keep the `degree` smallest roots."""
+        from scipy.linalg import eigvals, matrix_balance
+
+        size = np.linalg.norm(self.A) or 1.0
+        b, c = (size / (np.linalg.norm(m) or 1.0) for m in (self.B, self.C))
+        pencil = np.block([[self.A, self.B * b], [self.C * c, self.D * b * c]])
+        if degree and np.isfinite(pencil).all():
+            with suppress(ValueError):  # includes a failure to converge
+                pencil = matrix_balance(pencil, permute=False)[0]
+                return nearest(eigvals(pencil, np.diag([1.0] * self.states + [0.0])), degree)
+        return np.full(degree, np.nan, dtype=complex)
+
+    def connected(self) -> "Model":
+        """Drop the states on no path from the input to the first output."""
+
+        def reach(links: Reals, start: Reals) -> NDArray[np.bool_]:
+            seen = start != 0
+            while ((more := seen | (links[:, seen] != 0).any(axis=1)) != seen).any():
+                seen = more
+            return np.asarray(seen)
+
+        kept = np.flatnonzero(reach(self.A, self.B[:, 0]) & reach(self.A.T, self.C[0]))
+        if len(kept) == self.states:
+            return self
+        if not len(kept):
+            zero = np.zeros((1, 1))
+            return Model(zero, zero, zero, self.D)
+        return Model(self.A[np.ix_(kept, kept)], self.B[kept], self.C[:, kept], self.D)

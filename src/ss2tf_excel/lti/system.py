@@ -5,9 +5,12 @@ from collections.abc import Callable
 from functools import cached_property, wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
+import numpy as np
+
 from ss2tf_excel.lti.conversion import exact
 from ss2tf_excel.lti.model import Model
-from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.numerics.budget import Budget, eigenvalue_seconds
+from ss2tf_excel.lti.numerics.doubles import Complexes, Reals
 from ss2tf_excel.lti.numerics.memory import Memory, Store
 from ss2tf_excel.lti.numerics.polynomial import Polynomial
 
@@ -36,7 +39,8 @@ class System:
         store: Store | None = None,
         budget: Budget | None = None,
     ) -> None:
-        self.model, self.dt, self.store = model, dt, store
+        self.model: Model | None = model
+        self.dt, self.store = dt, store
         self.budget = budget or Budget()
 
     @cached_property
@@ -45,15 +49,60 @@ class System:
 
     @cached_property
     def _fingerprint(self) -> bytes:
-        described = repr((self.dt, [matrix.shape for matrix in self.model])).encode()
-        return hashlib.sha256(b"".join([described, *(m.tobytes() for m in self.model)])).digest()
+        described = repr((self.dt, [matrix.shape for matrix in self.state_space()])).encode()
+        return hashlib.sha256(
+            b"".join([described, *(m.tobytes() for m in self.state_space())])
+        ).digest()
 
-    def with_model(self, model: Model) -> "System":
-        """Give another model the same sample time, and the same call's budget."""
-        return System(model, self.dt, self.store, self.budget)
+    @property
+    def order(self) -> int:
+        """The number of poles."""
+        return self.state_space().states
+
+    @cached_property
+    def whole(self) -> bool:
+        """Every cell is a whole number, so nothing is rounded."""
+        return self.state_space().whole
 
     def rows(self, twin: int = exact.AS_STORED) -> list[Polynomial]:
-        """Give the exact numerators, then the denominator, of the model or one of its twins."""
+        """Give the exact numerators, then the denominator, as stored or of a twin."""
         return self.memory.recall(
-            f"rows {twin}", lambda: exact.transfer(self.model, self.budget, twin)
+            f"rows {twin}", lambda: exact.transfer(self.state_space(), self.budget, twin)
         )
+
+    def denominator_factors(self, twin: int) -> list[tuple[Polynomial, Complexes | None]]:
+        """Give a factor for each group of states that feed each other, with rough roots."""
+        model = self.state_space()
+        blocks = exact.blocks(model.A)
+        whole = len(blocks) == 1
+        found = self.rows(twin)[-1:] if whole else exact.block_polynomials(model, self.budget, twin)
+        self.budget.spend(eigenvalue_seconds(model.states), "Reduce the model")
+        return [
+            (factor, model._replace(A=model.A[np.ix_(b, b)]).rough_poles() if len(b) > 1 else None)
+            for factor, b in zip(found, blocks, strict=True)
+        ]
+
+    def rough_zeros(self, output: int, degree: int) -> Complexes | None:
+        A, B, C, D = self.state_space()
+        self.budget.spend(4 * eigenvalue_seconds(len(A)), "Reduce the model")
+        return Model(A, B, C[[output]], D[[output]]).rough_zeros(degree)
+
+    def state_space(self) -> Model:
+        assert self.model
+        return self.model
+
+    def unrounded_state_space(self) -> Model:
+        """Give the same, perhaps with FLINT's fractions for entries."""
+        return self.state_space()
+
+    def connected(self) -> "System":
+        """Drop the states that the response cannot show, lest their growth swamp the rest."""
+        model = self.state_space().connected()
+        return self if model is self.model else System(model, self.dt, self.store, self.budget)
+
+    def dynamics(self) -> Reals:
+        """Give the cells that fix the poles."""
+        return self.state_space().A
+
+    def with_dynamics(self, cells: Reals) -> "System":
+        return System(self.state_space()._replace(A=cells), self.dt, self.store, self.budget)

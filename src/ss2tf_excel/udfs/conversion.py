@@ -42,12 +42,14 @@ def ss2tf(
 
 @worksheet_function(
     variable='The variable to write, "s" (default) or "z" for example.',
-    digits="Significant digits, from 1 to 17. The default is 6.",
+    digits="Significant digits, from 1 to 17. The default is 6, or in z as many as "
+    "keep the same system.",
 )
 def tf_text(tf: object, variable: object, digits: object) -> Rectangle:
     """Writes a transfer function as text, one cell per output: (s + 3) / (s^2 + 5s + 10)."""
-    *numerators, denominator = series.read_tf(tf)
-    name, precision = formula_text.read_variable(variable), options.count(digits, "digits", 17) or 6
+    *numerators, denominator = rows = series.read_tf(tf)
+    name = formula_text.read_variable(variable)
+    precision = formula_text.read_digits(digits, rows, discrete=name.lower() == "z")
     return [[formula_text.ratio(row, denominator, name, precision)] for row in numerators]
 
 

@@ -8,7 +8,6 @@ from ss2tf_excel.cells.model import read_system
 from ss2tf_excel.cells.summary import summary
 from ss2tf_excel.lti.analysis.frequency import bode
 from ss2tf_excel.lti.analysis.response import response
-from ss2tf_excel.lti.analysis.spectrum import spectrum
 from ss2tf_excel.lti.system import System
 from ss2tf_excel.udfs.registration import worksheet_function
 
@@ -19,8 +18,7 @@ def ss2zpk(
 ) -> Rectangle:
     """Lists the gain, zeros and poles of a state-space model, with natural frequency in rad/s
     and damping."""
-    system = read_system(A, B, C, D, input, output, dt)
-    return zpk(spectrum(system), system.dt)
+    return zpk(read_system(A, B, C, D, input, output, dt))
 
 
 @worksheet_function(

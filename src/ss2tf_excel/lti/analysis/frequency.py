@@ -1,26 +1,26 @@
-"""The frequency response, C (sI − A)⁻¹ B + D on the axis or the unit circle.
+"""The frequency response, H on the imaginary axis or the unit circle.
 
-Each point is a linear solve with a bound on its error. A point that the bound cannot vouch for
-is redone from the exact transfer function, in ball arithmetic. python-control's own response has
-no such bound, and with Slycot it takes a route that loses small responses.
+Each point is worked out in doubles with a bound on its error. A point that the bound cannot vouch
+for is redone from the exact transfer function, in ball arithmetic. python-control's own response
+has no such bound, and with Slycot it takes a route that loses small responses.
 """
 
 import math
 from contextlib import suppress
-from fractions import Fraction
-from functools import cache
 
 import flint
 import numpy as np
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.analysis import modes
+from ss2tf_excel.lti.analysis import spectrum
+from ss2tf_excel.lti.analysis.facts import dc_gain
 from ss2tf_excel.lti.analysis.resolvent import ADVICE, solved
-from ss2tf_excel.lti.analysis.spectrum import Spectrum, spectrum
-from ss2tf_excel.lti.conversion import artifacts
+from ss2tf_excel.lti.analysis.spectrum import POLES, ZEROS
+from ss2tf_excel.lti.analysis.verdicts import Place, judge
+from ss2tf_excel.lti.conversion.exact import AS_STORED
 from ss2tf_excel.lti.conversion.minimal import common_factor
+from ss2tf_excel.lti.numerics.clusters import MARGIN
 from ss2tf_excel.lti.numerics.doubles import Complexes, Reals
-from ss2tf_excel.lti.numerics.polynomial import Polynomial
 from ss2tf_excel.lti.system import System
 
 _POINTS = 401
@@ -32,51 +32,29 @@ def bode(system: System, frequencies: Reals | None, unit: float) -> tuple[Reals,
 
     Frequencies are in multiples of `unit` rad/s.
     """
-    factored, dt = spectrum(system), system.dt
+    corners = _corners(system)
     if frequencies is None:
-        frequencies = _frequencies(_corners(factored, dt) / unit, dt and math.pi / unit / dt)
-    omega = frequencies * unit
-
-    logs = np.log(solved(system, omega))  # ln H, which outlasts the range of doubles
-    logs[omega == 0] = _NO_VALUE
-    precise = _Precise(system)
-    for i in np.flatnonzero(np.isnan(logs)):
-        with suppress(NumericError):
-            if omega[i]:
-                logs[i] = precise.log(float(omega[i]))
-            elif gain := dc_gain(system):
-                with flint.ctx.workprec(128):
-                    logs[i] = complex(flint.acb(flint.fmpq(*gain.as_integer_ratio())).log())
-
+        grid = _frequencies(corners / unit, system.dt and math.pi / unit / system.dt)
+        frequencies, logs = _around_gaps(system, grid, unit)
+    else:
+        logs = _logarithms(system, frequencies * unit)
     phase = np.degrees(logs.imag)
-    turns = np.round((_phase_from_roots(factored, omega, dt) - phase) / 360)
+    turns = np.round((_phase_from_roots(system, frequencies * unit) - phase) / 360)
     return frequencies, logs.real * (20 / math.log(10)), phase + 360 * np.nan_to_num(turns)
 
 
-def dc_gain(system: System) -> Fraction | None:
-    """Give H at s = 0 or z = 1, or None where it is infinite. A hidden pole there cancels."""
-
-    @cache
-    def about_dc(twin: int) -> list[Polynomial]:
-        if system.dt is None:
-            return system.rows(twin)
-        one_plus = flint.fmpz_poly([1, 1])
-        return [
-            Polynomial.from_flint(row.to_flint()(one_plus), len(row.ints), row.scale)
-            for row in system.rows(twin)
-        ]
-
-    try:
-        num, den = artifacts.trim(system.model, about_dc)
-    except NumericError:
-        [value] = solved(system, np.zeros(1))
-        if np.isnan(value):
-            raise
-        return Fraction(value.real)
-    last = max(den.sizes())
-    if any(num.ints[last + 1 :]):
-        return None
-    return Fraction(num.ints[last] * den.scale, den.ints[last] * num.scale)
+def _logarithms(system: System, omega: Reals) -> Complexes:
+    """Give ln H, which outlasts the range of doubles."""
+    logs = np.log(solved(system, omega))
+    logs[omega == 0] = _NO_VALUE
+    precise = _Precise(system)
+    for i in np.flatnonzero(np.isnan(logs)):
+        with suppress(NumericError), flint.ctx.workprec(128):
+            if omega[i]:
+                logs[i] = precise.log(float(omega[i]))
+            elif gain := dc_gain(system):
+                logs[i] = complex(flint.acb(flint.fmpq(*gain.as_integer_ratio())).log())
+    return logs
 
 
 class _Precise:
@@ -88,9 +66,8 @@ class _Precise:
 
     def log(self, w: float) -> complex:
         """Give ln H. It has no value at a pole or a zero, nor where rounding decides it."""
-        value, twin = self._value(w, 0), self._value(w, 1)
-        with flint.ctx.workprec(128):
-            return complex(value.log()) if abs(twin / value - 1) < 0.1 else _NO_VALUE
+        value, twin = self._value(w, AS_STORED), self._value(w, 1)
+        return complex(value.log()) if abs(twin / value - 1) < 1 / MARGIN else _NO_VALUE
 
     def _value(self, w: float, twin: int) -> flint.acb:
         if twin not in self._ratios:
@@ -113,8 +90,8 @@ class _Precise:
         return value
 
 
-def _corners(factored: Spectrum, dt: float | None) -> Complexes:
-    return modes.corners(np.concatenate([factored.poles.values, factored.zeros.values]), dt)
+def _corners(system: System) -> Complexes:
+    return np.concatenate([judge(system, kind).corners(system.dt) for kind in (POLES, ZEROS)])
 
 
 def _frequencies(corners: Complexes, nyquist: float | None) -> Reals:
@@ -136,28 +113,55 @@ def _frequencies(corners: Complexes, nyquist: float | None) -> Reals:
     return points
 
 
-def _phase_from_roots(factored: Spectrum, omega: Reals, dt: float | None) -> Reals:
+def _around_gaps(system: System, grid: Reals, unit: float) -> tuple[Reals, Complexes]:
+    """Evaluate a chosen grid, and move the points that have no value in among their neighbours.
+
+    Rounding decides the response close to a repeated root on the boundary. Where it decides more
+    than a third of the grid, the gap is left to show.
+    """
+    logs = _logarithms(system, grid * unit)
+    missing = np.isnan(logs)
+    gaps, sound = np.flatnonzero(missing), np.flatnonzero(~missing[:-1] & ~missing[1:])
+    if not 0 < 2 * len(gaps) <= len(sound):
+        return grid, logs
+    beside = sound[np.argsort(abs(sound[:, None] + 0.5 - gaps).min(axis=1))[: len(gaps)]]
+    grid[gaps] = np.sqrt(grid[beside]) * np.sqrt(grid[beside + 1])
+    logs[gaps] = _logarithms(system, grid[gaps] * unit)
+    order = np.argsort(grid)
+    return grid[order], logs[order]
+
+
+def _phase_from_roots(system: System, omega: Reals) -> Reals:
     """Follow the phase continuously from DC, to pick each point's turn whatever the spacing.
 
-    At DC it is −90° per integrator, plus whichever of 0° and ±180° keeps the rest within a turn.
+    A root on the boundary, or one that rounding could put on either side, counts as just inside.
     """
-    corners = _corners(factored, dt)
-    near_dc = 1e-3 * abs(corners).min(initial=1 / (dt or 1))
+    dt = system.dt
+    near_dc = 1e-3 * abs(_corners(system)).min(initial=1 / (dt or 1))
     w = np.append(omega, near_dc)
-    phase = np.full(len(w), math.pi if factored.gain < 0 else 0.0)
-    integrators = 0
-    for sign, roots in (1, factored.zeros), (-1, factored.poles):
-        for root in roots.values[np.isfinite(roots.values)].tolist():
-            at_dc = root == 0 if dt is None else abs(root - 1) <= modes.AT_ONE
-            integrators -= sign * at_dc
-            if dt is None:
-                turn = np.arctan2(w - root.imag, abs(root.real))
-                phase += sign * (math.pi - turn if root.real > 0 else turn)
-            elif at_dc or abs(root) <= 1 + 1e-14:
-                inside = 1 if at_dc else root
-                phase += sign * (w * dt + np.angle(1 - inside * np.exp(-1j * w * dt)))
-            else:
-                phase += sign * (np.angle(-root) + np.angle(1 - np.exp(1j * w * dt) / root))
+    phase = np.full(len(w), math.pi if spectrum.gain(system) < 0 else 0.0)
+    start = 0  # from the roots at DC, in degrees
+    for sign, verdicts in (1, judge(system, ZEROS)), (-1, judge(system, POLES)):
+        start += sign * 90 * verdicts.count(Place.DC)
+        for root, place in zip(verdicts.values.tolist(), verdicts.places.tolist(), strict=True):
+            if np.isfinite(root):
+                phase += sign * _angle(root, place == Place.OUTSIDE, w, dt)
     degrees = np.degrees(phase)
-    turns = math.ceil((degrees[-1] + 90 * integrators - 180 - 1e-9) / 360)
+
+    # A negative gain adds whichever of ±180° keeps the phase within half a turn of that start,
+    # but never lifts it above +180°.
+    rest = degrees[-1] - start
+    turns = math.ceil((rest - 180 - 1e-9) / 360)
+    turns += rest - 360 * turns > 90 and start > 0
     return np.asarray(degrees[:-1] - 360 * turns)
+
+
+def _angle(root: complex, outside: bool, w: Reals, dt: float | None) -> Reals:
+    """Give the angle of s − root, or of z − root, without jumps."""
+    if dt is None:
+        turn = np.arctan2(w - root.imag, abs(root.real))
+        return math.pi - turn if outside else turn
+    if outside:
+        return np.asarray(np.angle(-root) + np.angle(1 - np.exp(1j * w * dt) / root))
+    inside = root if abs(root) <= 1 else 1 / root.conjugate()
+    return np.asarray(w * dt + np.angle(1 - inside * np.exp(-1j * w * dt)))

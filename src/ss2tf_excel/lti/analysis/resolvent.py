@@ -24,7 +24,7 @@ def solved(system: System, omega: Reals) -> Complexes:
     """Give the response at each frequency, or NaN."""
     from scipy.linalg import lu_factor, lu_solve, schur
 
-    model, n, dt, budget = system.model.balanced(), system.model.states, system.dt, system.budget
+    model, n, dt, budget = system.state_space().balanced(), system.order, system.dt, system.budget
     b, c = model.B[:, 0], model.C[0]
     points = np.asarray(1j * omega if dt is None else np.exp(1j * omega * dt), dtype=complex)
     slack = abs(points) * (1 + omega * (dt or 0))  # what rounding the point itself may add

@@ -12,11 +12,10 @@ import math
 from collections.abc import Callable
 from itertools import pairwise
 
-import numpy as np
-
 from ss2tf_excel.lti.conversion.exact import AS_STORED, STRAY_TWIN, TWINS
-from ss2tf_excel.lti.model import TINY, Model
+from ss2tf_excel.lti.model import TINY
 from ss2tf_excel.lti.numerics.polynomial import Polynomial, envelope
+from ss2tf_excel.lti.system import System
 
 Place = tuple[int, int]  # row, column
 RowsOf = Callable[[int], list[Polynomial]]  # the rows as stored, or a twin's
@@ -26,10 +25,10 @@ _SHAKY = 10_000  # Moves by over 1/10,000: eleven digits or more have cancelled.
 _LOG_TINY = math.log2(TINY)
 
 
-def trim(model: Model, rows_of: RowsOf, suspects: set[Place] | None = None) -> list[Polynomial]:
+def trim(system: System, rows_of: RowsOf, suspects: set[Place] | None = None) -> list[Polynomial]:
     """Set the artifacts to 0. Only the suspects, if given, take the costly first test."""
     rows = rows_of(AS_STORED)
-    if model.whole:
+    if system.whole:
         return rows
     if suspects is None:
         suspects = {(i, k) for i, row in enumerate(rows) for k, c in enumerate(row.ints) if c}
@@ -45,7 +44,7 @@ def trim(model: Model, rows_of: RowsOf, suspects: set[Place] | None = None) -> l
     trimmed = _without(rows, found) if found else rows
 
     # Trimming an end gives its neighbour the same test.
-    while dwarfed := _dwarfed(model, trimmed):
+    while dwarfed := _dwarfed(system, trimmed):
         if not (stray := _moved(rows, rows_of(STRAY_TWIN), dwarfed, _SHAKY)):
             break
         trimmed = _without(trimmed, stray)
@@ -73,7 +72,7 @@ def _moved(
     return {(i, k) for i, k in places if differs(rows[i], twins[i], k)}
 
 
-def _dwarfed(model: Model, rows: list[Polynomial]) -> set[Place]:
+def _dwarfed(system: System, rows: list[Polynomial]) -> set[Place]:
     """Find the coefficients below 1e-12 and below 1e-12 of what their neighbours imply."""
     tiny = {}
     for i, row in enumerate(rows):
@@ -83,7 +82,7 @@ def _dwarfed(model: Model, rows: list[Polynomial]) -> set[Place]:
     if not tiny:
         return set()
 
-    radius = float(abs(np.linalg.eigvals(model.A)).max())
+    radius = float(abs(system.state_space().rough_poles()).max())
     # Where every pole is at 0 the model has no time scale of its own, and 1 stands in.
     rate = math.log2(radius) if any(rows[-1].ints[1:]) and 0 < radius < math.inf else 0.0
     return {

@@ -27,7 +27,7 @@ class Conversion(NamedTuple):
 
 def convert(system: System, method: str) -> Rows:
     """Give the numerators and the denominator at full order."""
-    model, budget = system.model, system.budget
+    model, budget = system.state_space(), system.budget
     if method == "control":
         return cut(floating.unchecked(model, budget))
     if method == "exact":
@@ -43,7 +43,7 @@ def cut(rows: Rows) -> Rows:
 
 def auto(system: System) -> Conversion:
     """Take python-control's answer where the check vouches for it, and the exact one otherwise."""
-    model, budget = system.model, system.budget
+    model, budget = system.state_space(), system.budget
     _foresee_overflow(model)
     bounds = None
     if floating.seconds(model) > _FLOATING_SECONDS or not floating.in_range(model):
@@ -60,7 +60,7 @@ def auto(system: System) -> Conversion:
         rounded = [row.rounded() for row in stored]
     if rounded and bounds:
         doubted = _suspects(model, rounded, bounds, budget)
-    kept = artifacts.trim(model, system.rows, doubted)
+    kept = artifacts.trim(system, system.rows, doubted)
     if rounded and kept is stored:
         return Conversion(rounded, reason)
     trimmed = tuple(

@@ -96,10 +96,12 @@ def _as_integers(model: Model, twin: int = AS_STORED) -> list[Integers]:
     return [_integers(m.ravel().tolist()) for m in model]
 
 
-def _blocks(A: Reals) -> list[list[int]]:
+def blocks(A: Reals) -> list[list[int]]:
     """Group the states that feed each other. det(sI − A) is the product over these groups."""
     from scipy.sparse.csgraph import connected_components
 
+    if A.all():
+        return [list(range(len(A)))]
     count, labels = connected_components(A != 0, connection="strong")
     return [np.flatnonzero(labels == label).tolist() for label in range(count)]
 
@@ -125,7 +127,7 @@ def _unscaled(ints: list[flint.fmpz], step: int, lift: int = 0) -> Polynomial:
 def block_polynomials(model: Model, budget: Budget, twin: int = AS_STORED) -> list[Polynomial]:
     """Give the denominator as one factor per block of A."""
     A = _as_integers(model, twin)[0]
-    factors = _charpolys(A, _blocks(model.A), budget)
+    factors = _charpolys(A, blocks(model.A), budget)
     return [_unscaled(factor.coeffs()[::-1], A.shift) for factor in factors]
 
 
@@ -175,7 +177,7 @@ def transfer(model: Model, budget: Budget, twin: int = AS_STORED) -> list[Polyno
         products = sum(_product_seconds(m.entries, m.bits, length / 2) for m in (A, C))
         results = (p + 1) * n * length * _SECONDS_PER_BIT
         budget.spend(1e-6 * n * (n + p) + n * products + results, _ADVICE)
-        characteristic = reduce(mul, _charpolys(A, _blocks(model.A), budget))
+        characteristic = reduce(mul, _charpolys(A, blocks(model.A), budget))
     else:
         characteristic = step.charpoly()
     a = characteristic.coeffs()[::-1]

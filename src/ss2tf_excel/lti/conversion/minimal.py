@@ -5,8 +5,7 @@ from functools import cache, reduce
 
 import flint
 
-from ss2tf_excel.lti.analysis.spectrum import row_roots
-from ss2tf_excel.lti.conversion import artifacts
+from ss2tf_excel.lti.conversion import artifacts, factors
 from ss2tf_excel.lti.conversion.convert import convert, cut
 from ss2tf_excel.lti.conversion.exact import AS_STORED
 from ss2tf_excel.lti.model import Rows
@@ -22,8 +21,8 @@ _DIVISION_ERROR = 4e-15  # What dividing by a root held in a double leaves in a 
 
 def convert_minimal(system: System, method: str) -> Rows:
     """Give the numerators and the denominator at the reduced order."""
-    model, budget, stored = system.model, system.budget, system.rows()
-    kept = artifacts.trim(model, system.rows)
+    model, budget, stored = system.state_space(), system.budget, system.rows()
+    kept = factors.trimmed_rows(system)
     if not any(any(row.ints) for row in (stored if method == "exact" else kept)[:-1]):
         return [*([0.0] for _ in range(model.outputs)), [1.0]]
 
@@ -45,7 +44,7 @@ def convert_minimal(system: System, method: str) -> Rows:
         budget.spend(5e-6 * len(stored) * model.states * len(points[-1]), _ADVICE)
         return list(map(_deflated, system.rows(twin), points))
 
-    result = reduced(AS_STORED) if method == "exact" else artifacts.trim(model, reduced)
+    result = reduced(AS_STORED) if method == "exact" else artifacts.trim(system, reduced)
     rows = [row.rounded() for row in result]
     if not exactly:
         rows = [[tidy(x, _DIVISION_ERROR * abs(x)) for x in row] for row in rows]
@@ -63,13 +62,13 @@ def _shared_roots(system: System, kept: list[Polynomial]) -> list[list[complex]]
     """Give, for each row, the roots that it shares with all others to within rounding."""
     nothing: list[list[complex]] = [[] for _ in kept]
     live = [i for i, row in enumerate(kept[:-1]) if any(row.ints)]  # 0 shares every factor
-    if system.model.whole or any(not any(kept[i].ints[:-1]) for i in live):
+    if system.whole or any(not any(kept[i].ints[:-1]) for i in live):
         return nothing
 
     def of(i: int) -> Roots:
-        return row_roots(system, kept, i, twins=True)
+        return factors.row_roots_with_twins(system, i)
 
-    *zeros, poles = shared(of(len(kept) - 1), [of(i) for i in live])
+    *zeros, poles = shared(of(factors.DENOMINATOR), [of(i) for i in live])
     by_row = dict(zip(live, zeros, strict=True))
     return [by_row.get(i, poles) for i in range(len(kept))]
 

@@ -4,14 +4,18 @@ Rounding splits an m-fold root into a ring about the m-th root of a roundoff wid
 the ring's centre. So rings are found first, and poles and zeros are compared by their centres.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ss2tf_excel.lti.numerics.doubles import Complexes, Reals
+from ss2tf_excel.lti.numerics.doubles import SMALLEST, Complexes, Reals
 
 _SAME = 1e-12  # Closer than this, relatively, is the same whatever the twins say.
 _APART = 1e-7  # Further than this is apart, however loosely the cells fix the roots.
+PRECISION = 1e-14  # of a root held in a double, relative to its size
+_MOST_SPLIT = 24  # roots in a crowd that is searched for repeated ones
 MARGIN = 10  # Twin movements by which roots may differ: covers cells typed to 15 digits.
 
 
@@ -20,8 +24,32 @@ class Roots:
     """Poles or zeros."""
 
     values: Complexes
+    stored: Complexes  # the same, before any part that only shows rounding was set to 0
     twins: Complexes  # One row per twin, lined up with the values; no rows unless asked for.
-    doubtful: frozenset[int] = frozenset()  # The places of those that could not be vouched for.
+    doubtful: frozenset[int]  # The places of those that could not be vouched for.
+    exact: bool  # They come from the exact polynomial, not from eigenvalues in doubles.
+
+    @classmethod
+    def of(
+        cls,
+        stored: Complexes,
+        at_zero: NDArray[np.bool_] | bool = False,
+        doubtful: frozenset[int] = frozenset(),
+        *,
+        exact: bool = True,
+    ) -> "Roots":
+        values = np.where(at_zero, 0, stored)
+        values.real[abs(values.real) < PRECISION * abs(values)] = 0
+        return cls(values, stored, np.zeros((0, len(values)), dtype=complex), doubtful, exact)
+
+    def with_twins(self, twins: list[Complexes]) -> "Roots":
+        return replace(self, twins=np.where(self.values == 0, 0, np.array(twins, dtype=complex)))
+
+    def centre(self, members: NDArray[np.intp]) -> Complexes:
+        """Give the mean of some of the roots, as an array of one. A ring round the axis is real."""
+        values = self.values[members]
+        mean = values.mean(keepdims=True)
+        return np.asarray(mean.real + 0j if abs(mean.imag) <= abs(values - mean).max() else mean)
 
 
 @dataclass(frozen=True)
@@ -54,29 +82,41 @@ def distances(values: Complexes, others: Complexes) -> Reals:
     return np.abs(lined_up(values, others) - values).astype(float)
 
 
-def clusters(roots: Roots) -> list[Cluster]:
-    """Group the roots that rounding alone may have split. Of a conjugate pair, give the upper."""
-    from scipy.sparse.csgraph import connected_components
+def nearest(values: Complexes, count: int) -> Complexes:
+    """Keep those nearest to 0, in order of size."""
+    return values[np.argsort(abs(values), kind="stable")[:count]]
+
+
+def groups(roots: Roots) -> list[NDArray[np.intp]]:
+    """Give the places of the roots, together where rounding alone may have split one root."""
+    from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
     values, twins = roots.values, roots.twins
-    if not len(values):
-        return []
-    reach = 2 * abs(twins - values).max(axis=0, initial=0) + _SAME * abs(values)
-    near = abs(values[:, None] - values) <= reach[:, None] + reach
-    near &= (values[:, None] == 0) == (values == 0)
-    count, labels = connected_components(near, directed=False)
+    gaps = abs(values[:, None] - values)
 
-    found = []
-    for label in range(count):
-        members = np.flatnonzero(labels == label)
-        repeated = _is_one_root(values[members], twins[:, members])
-        for group in [members] if repeated else members[:, None]:
-            centre = complex(values[group].mean())
-            if abs(centre.imag) <= abs(values[group] - centre).max():
-                centre = complex(centre.real)
-            if centre.imag >= 0:
-                found.append(Cluster(centre, twins[:, group].mean(axis=1), len(group)))
-    return found
+    def parts(members: NDArray[np.intp], near: NDArray[np.bool_]) -> Iterator[NDArray[np.intp]]:
+        count, labels = connected_components(near[np.ix_(members, members)], directed=False)
+        for part in (members[labels == label] for label in range(count)):
+            if len(part) == 1 or _is_one_root(values[part], twins[:, part]):
+                yield part
+            elif len(part) > _MOST_SPLIT:
+                yield from part[:, None]
+            else:  # Break it at its widest gap.
+                widest = minimum_spanning_tree(gaps[np.ix_(part, part)] + SMALLEST).max()
+                yield from parts(part, near & (gaps < widest * (1 - 1e-9)))
+
+    reach = MARGIN * abs(twins - values).max(axis=0, initial=0) + _SAME * abs(values)
+    near = (gaps <= reach[:, None] + reach) & ((values[:, None] == 0) == (values == 0))
+    return list(parts(np.arange(len(values)), near)) if len(values) else []
+
+
+def clusters(roots: Roots) -> list[Cluster]:
+    """Give each root once, with how often it is repeated. Of a conjugate pair, give the upper."""
+    found = (
+        Cluster(roots.centre(group).item(), roots.twins[:, group].mean(axis=1), len(group))
+        for group in groups(roots)
+    )
+    return [cluster for cluster in found if cluster.centre.imag >= 0]
 
 
 def _is_one_root(values: Complexes, twins: Complexes) -> bool:

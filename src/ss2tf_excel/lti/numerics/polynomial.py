@@ -65,6 +65,10 @@ class Polynomial(NamedTuple):
     def coefficient(self, place: int) -> Fraction:
         return Fraction(self.ints[place], self.scale)
 
+    def leading(self) -> Fraction:
+        """Give the first coefficient that is not 0, or 0."""
+        return Fraction(next(filter(None, self.ints), 0), self.scale)
+
     def to_flint(self) -> flint.fmpz_poly:
         """Give the polynomial times its scale."""
         return flint.fmpz_poly(self.ints[::-1])

@@ -1,11 +1,13 @@
 """The roots of an exact polynomial, each to about twelve digits or better.
 
-FLINT's own root finder cannot be given a limit, and runs for minutes on tight clusters. So this is
-Aberth's iteration from the Newton polygon (Bini, "Numerical computation of polynomial zeros by
-means of Aberth's method", 1996): the roots are doubles, the polynomial is evaluated in ball
-arithmetic, and every sweep is paid for from the budget.
+FLINT's own root finder cannot be given a limit, and runs for minutes on tight clusters. Here the
+roots are doubles, the polynomial is evaluated in ball arithmetic, and every sweep is paid for.
+Good guesses, such as eigenvalues, need only a correction or two. Otherwise this is Aberth's
+iteration from the Newton polygon (Bini, "Numerical computation of polynomial zeros by means of
+Aberth's method", 1996).
 """
 
+import math
 from itertools import pairwise
 
 import flint
@@ -13,7 +15,7 @@ import numpy as np
 
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.numerics.budget import Budget
-from ss2tf_excel.lti.numerics.doubles import Complexes
+from ss2tf_excel.lti.numerics.doubles import ROUNDOFF, Complexes
 from ss2tf_excel.lti.numerics.polynomial import Polynomial, envelope, to_double
 
 _ADVICE = "The poles and zeros are too many or too close together to find. Reduce the model"
@@ -21,23 +23,101 @@ _UNSETTLED = "the poles and zeros could not be told apart. Reduce or rescale the
 _SETTLED = 1e-14  # A root stops when its step, relative to itself, is below this.
 _REAL = 1e-11  # A root this near the real axis is on it: a tight cluster is no sharper.
 _CERTAIN = 1e-10  # The most that a root's proven error may be.
+_LOW_DEGREE = 24  # Up to here, the rounded coefficients usually give good guesses.
+_CORRECTIONS = 6
 
 
-def roots(polynomial: Polynomial, budget: Budget) -> Complexes:
+def roots(polynomial: Polynomial, budget: Budget, guesses: Complexes | None = None) -> Complexes:
     """Find all roots, repeated ones repeated, with complex ones in exactly conjugate pairs."""
     poly = polynomial.to_flint()
     budget.spend(3e-10 * poly.degree() ** 2 * poly.height_bits(), _ADVICE)
-    found: list[complex] = []
+    if at_zero := next((k for k, c in enumerate(reversed(polynomial.ints)) if c), 0):
+        poly = poly.right_shift(at_zero)
+        guesses = None if guesses is None else guesses[np.argsort(abs(guesses))[at_zero:]]
+    found: list[complex] = [0] * at_zero
     for factor, times in poly.factor_squarefree()[1]:
-        ints = [int(c) for c in reversed(factor.coeffs())]
-        if not ints[-1]:
-            found += [0] * times
-            ints.pop()
-        if len(ints) == 2:
-            found += [to_double(-ints[1], ints[0])] * times
-        elif len(ints) > 2:
-            found += _aberth(Polynomial(ints, 1), budget).tolist() * times
+        if factor.degree() == 1:
+            found += [to_double(-int(factor[0]), int(factor[1]))] * times
+        else:
+            found += _simple_roots(factor, budget, guesses).tolist() * times
     return np.array(found, dtype=complex)
+
+
+def logarithms(poly: flint.fmpz_poly, points: Complexes, budget: Budget) -> Complexes:
+    """Give ln p at each point, at whatever precision the cancellation there needs."""
+    logs = np.full(len(points), -math.inf, dtype=complex)
+    left, bits = list(range(len(points))), 160 + 2 * len(poly)
+    while left:
+        budget.spend(3e-5 + len(left) * (1e-5 + len(poly) * (3e-7 + 1.2e-11 * bits**1.5)), _ADVICE)
+        with flint.ctx.workprec(bits):
+            values = flint.acb_poly(poly).evaluate(points[left].tolist(), algorithm="iter")
+        unsure = []
+        with flint.ctx.workprec(64):
+            for i, value in zip(left, values, strict=True):
+                if value.rel_accuracy_bits() < 50:
+                    unsure.append(i)
+                elif not value.is_zero():
+                    logs[i] = complex(value.mid().log())
+        left, bits = unsure, 2 * bits
+    return logs
+
+
+def _simple_roots(poly: flint.fmpz_poly, budget: Budget, guesses: Complexes | None) -> Complexes:
+    coefficients = Polynomial.from_flint(poly, len(poly), 1)
+    z = None
+    if guesses is not None and len(guesses) == poly.degree():
+        z = _corrected(poly, guesses.astype(complex), budget)
+    if z is None and poly.degree() <= _LOW_DEGREE:
+        z = _corrected(poly, _from_rounded(coefficients), budget)
+    if z is None:
+        z = _aberth(poly, _starts(coefficients), budget)
+        if not (len(z) * abs(_weierstrass(poly, z, budget)) < _CERTAIN).all():
+            raise NumericError(_UNSETTLED)
+
+    real, upper = z[abs(z.imag) <= _REAL * abs(z)].real, z[z.imag > _REAL * abs(z)]
+    if len(real) + 2 * len(upper) != len(z):
+        raise NumericError(_UNSETTLED)
+    return np.concatenate([real, upper, upper.conj()])
+
+
+def _weierstrass(poly: flint.fmpz_poly, z: Complexes, budget: Budget) -> Complexes:
+    """Give W_i = p(z_i) / (a_0 Π (z_i − z_j)), as a fraction of z_i.
+
+    Discs of radius n |W_i| about the z_i hold the roots, one for each disc.
+    """
+    gaps = z[:, None] - z
+    np.fill_diagonal(gaps, z)
+    lead = int(poly.leading_coefficient())
+    logs = logarithms(poly, z, budget) - math.log(abs(lead)) - np.log(gaps).sum(axis=1)
+    return np.asarray(np.exp(logs) * (1 if lead > 0 else -1))
+
+
+def _corrected(poly: flint.fmpz_poly, z: Complexes, budget: Budget) -> Complexes | None:
+    """Make good guesses exact, or give None."""
+    for _ in range(_CORRECTIONS):
+        if not (np.isfinite(z) & (z != 0)).all():
+            break
+        steps = _weierstrass(poly, z, budget)
+        if not (abs(steps) < 0.1).all():
+            break
+        gaps = abs(z[:, None] - z)
+        np.fill_diagonal(gaps, math.inf)
+        left_over = abs(steps) * (abs(steps * z) / gaps).sum(axis=1)
+        z = z - z * steps
+        if (len(z) * abs(steps) < _CERTAIN).all() and (left_over < ROUNDOFF / 100).all():
+            return z
+    return None
+
+
+def _from_rounded(polynomial: Polynomial) -> Complexes:
+    sizes, n = polynomial.sizes(), len(polynomial.ints) - 1
+    rate = (sizes[n] - sizes[0]) / n  # log2 of the roots' mean size
+    scaled = np.zeros(n + 1)
+    for k, size in sizes.items():
+        scaled[k] = np.exp2(size - sizes[0] - k * rate) * (1 if polynomial.ints[k] > 0 else -1)
+    if not np.isfinite(scaled).all():
+        return np.full(n, math.nan, dtype=complex)
+    return np.asarray(np.roots(scaled) * np.exp2(rate), dtype=complex)
 
 
 def _starts(polynomial: Polynomial) -> Complexes:
@@ -52,58 +132,18 @@ def _starts(polynomial: Polynomial) -> Complexes:
     return np.concatenate(circles)
 
 
-class _Evaluator:
-    """Evaluates a polynomial at whatever precision the cancellation there needs."""
-
-    def __init__(self, polynomial: Polynomial, budget: Budget) -> None:
-        self.ints = polynomial.ints[::-1]
-        self.budget = budget
-        self._set(128 + 2 * len(self.ints))
-
-    def _set(self, bits: int) -> None:
-        self.bits = bits
-        with flint.ctx.workprec(bits):
-            self.poly = flint.acb_poly([+flint.arb(c) for c in self.ints])
-            self.slope = self.poly.derivative()
-
-    def __call__(self, z: complex) -> tuple[flint.acb, flint.acb]:
-        """Give p(z) and Newton's step as a fraction of z."""
-        while True:
-            self.budget.spend(2e-5 + len(self.ints) * (6e-7 + 2.5e-11 * self.bits**1.5), _ADVICE)
-            with flint.ctx.workprec(self.bits):
-                point = flint.acb(z)
-                value = self.poly(point)
-                step = value / (self.slope(point) * point)
-                if step.rel_accuracy_bits() > 50 or abs(step) < 1e-30:
-                    return value, step
-            self._set(self.bits * 3 // 2)
-
-
-def _aberth(polynomial: Polynomial, budget: Budget) -> Complexes:
-    evaluate = _Evaluator(polynomial, budget)
-    z = _starts(polynomial)
-    moving = list(range(len(z)))
-    while moving:
-        for i in list(moving):
-            newton = complex(evaluate(complex(z[i]))[1])
+def _aberth(poly: flint.fmpz_poly, z: Complexes, budget: Budget) -> Complexes:
+    slope, moving = poly.derivative(), np.arange(len(z))
+    while len(moving):
+        points = z[moving]
+        logs = logarithms(poly, points, budget) - logarithms(slope, points, budget)
+        steps = np.exp(logs - np.log(points))  # Newton's, as fractions of z
+        for k, i in enumerate(moving.tolist()):
             pull = z[i] / (z[i] - z)
             pull[i] = 0
-            step = newton / (1 - newton * pull.sum())
-            if not np.isfinite(step):
-                raise NumericError(_UNSETTLED)
-            z[i] -= z[i] * step
-            if abs(step) < _SETTLED:
-                moving.remove(i)
-
-    # Discs of radius n |p(z_i)| / |a_0 Π (z_i − z_j)| hold the roots, one for each disc.
-    gaps = abs(z[:, None] - z)
-    np.fill_diagonal(gaps, 1)
-    with flint.ctx.workprec(64):
-        values = [evaluate(x)[0] / polynomial.ints[0] for x in z.tolist()]
-        sizes = np.array([-np.inf if v.is_zero() else float(v.abs_upper().log()) for v in values])
-    errors = len(z) * np.exp(sizes - np.log(gaps).sum(axis=1) - np.log(abs(z)))
-
-    real, upper = z[abs(z.imag) <= _REAL * abs(z)].real, z[z.imag > _REAL * abs(z)]
-    if not (errors < _CERTAIN).all() or len(real) + 2 * len(upper) != len(z):
-        raise NumericError(_UNSETTLED)
-    return np.concatenate([real, upper, upper.conj()])
+            steps[k] /= 1 - steps[k] * pull.sum()
+            z[i] -= z[i] * steps[k]
+        if not np.isfinite(z).all():
+            raise NumericError(_UNSETTLED)
+        moving = moving[abs(steps) >= _SETTLED]
+    return z
