@@ -26,7 +26,7 @@ def test_the_readers_share_one_set_of_exact_rows(monkeypatch):
     assert twins and len(twins) == len(set(twins))
 
 
-@pytest.mark.parametrize("seconds", [1e-4, 2.0003, 2.002, 2.01, 7])
+@pytest.mark.parametrize("seconds", [1e-4, 2.5003, 2.502, 2.51, 7])
 def test_the_order_of_calls_changes_no_answer(monkeypatch, seconds):
     monkeypatch.setattr(system, "Budget", lambda: Budget(seconds))
     seen = set()

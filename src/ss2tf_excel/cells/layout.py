@@ -8,7 +8,7 @@ import numpy as np
 from ss2tf_excel.cells import Cell, Rectangle
 from ss2tf_excel.lti.analysis import facts, spectrum
 from ss2tf_excel.lti.model import Model, Rows
-from ss2tf_excel.lti.numerics.doubles import SMALLEST
+from ss2tf_excel.lti.numerics.doubles import SMALLEST, Reals
 from ss2tf_excel.lti.numerics.polynomial import double_or_nan
 from ss2tf_excel.lti.system import System
 
@@ -36,8 +36,17 @@ def cell(value: float | str) -> Cell:
 
 def table(rows: Iterable[Iterable[float | str]], header: Sequence[str] = ()) -> Rectangle:
     """Lay out rows of values, under a header row if there is one."""
-    body = [[cell(value) for value in row] for row in rows]
+    body = [list(map(cell, row)) for row in rows]
     return [[*header], *body] if header else body
+
+
+def columns(header: Sequence[str], numbers: Sequence[Reals]) -> Rectangle:
+    """Lay out long columns of numbers, as `table` would."""
+    values = np.transpose(numbers)
+    body: Rectangle = np.where(abs(values) < SMALLEST, 0.0, values).tolist()
+    for i, j in np.argwhere(~np.isfinite(values)).tolist():
+        body[i][j] = cell(math.nan)
+    return [[*header], *body]
 
 
 def realization(model: Model, matrix: str | None) -> Rectangle:

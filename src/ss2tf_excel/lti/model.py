@@ -1,13 +1,14 @@
 """The model that every calculation starts from."""
 
 from contextlib import suppress
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ss2tf_excel.lti.numerics.clusters import nearest
-from ss2tf_excel.lti.numerics.doubles import Complexes, Reals
+from ss2tf_excel.lti.numerics.doubles import LARGEST, Complexes, Reals
 
 # One numerator per output, then the denominator: n+1 coefficients each, highest power first.
 Rows = list[list[float]]
@@ -21,6 +22,13 @@ def is_whole(matrix: Reals) -> bool:
         return False
     entries = matrix.ravel().tolist()
     return all(map(float.is_integer, entries)) and max(map(abs, entries)) < 1e15
+
+
+@cache
+def _moves(*seed: int) -> Reals:
+    """Give numbers from 1 to 2 in size, of either sign. Their count is prime, so no row repeats."""
+    rng = np.random.default_rng(seed)
+    return np.asarray(rng.uniform(1, 2, 1021) * rng.choice([-1, 1], 1021))
 
 
 class Model(NamedTuple):
@@ -45,10 +53,8 @@ class Model(NamedTuple):
 
     def shaken(self, size: float, seed: int = 0) -> "Model":
         """Move each entry by `size` to twice `size` of itself, the same way every time."""
-        rng = np.random.default_rng(seed)
-        moves = (size * rng.uniform(1, 2, m.shape) * rng.choice([-1, 1], m.shape) for m in self)
-        # nan_to_num keeps the largest doubles finite.
-        return Model(*(np.nan_to_num(m * (1 + move)) for m, move in zip(self, moves, strict=True)))
+        moved = (m * (1 + size * np.resize(_moves(seed, i), m.shape)) for i, m in enumerate(self))
+        return Model(*(np.clip(m, -LARGEST, LARGEST) for m in moved))
 
     def balanced(self) -> "Model":
         """Change the states' units by powers of two so that A's rows and columns match in size."""

@@ -3,7 +3,7 @@
 import math
 
 from ss2tf_excel.cells import Rectangle, options, series
-from ss2tf_excel.cells.layout import table, zpk
+from ss2tf_excel.cells.layout import columns, zpk
 from ss2tf_excel.cells.model import read_system
 from ss2tf_excel.cells.summary import summary
 from ss2tf_excel.lti.analysis.frequency import bode
@@ -42,9 +42,8 @@ def ss_bode(
     given = series.read_frequencies(frequencies)
     label = options.word(unit, "unit", ("rad/s", "Hz")) or "rad/s"
     radians = math.tau if label == "Hz" else 1.0
-    columns = bode(system, given, radians)
     header = f"frequency ({label})", "magnitude (dB)", "phase (deg)"
-    return table(zip(*columns, strict=True), header)
+    return columns(header, bode(system, given, radians))
 
 
 @worksheet_function()
@@ -88,5 +87,5 @@ def ss2tf_info(
 
 
 def _time_table(system: System, times: object, *, step: bool) -> Rectangle:
-    columns = response(system, series.read_times(times, system.dt), step=step)
-    return table(zip(*columns, strict=True), ["time", "response"])
+    found = response(system, series.read_times(times, system.dt), step=step)
+    return columns(["time", "response"], found)

@@ -91,7 +91,7 @@ class _Precise:
 
 
 def _corners(system: System) -> Complexes:
-    return np.concatenate([judge(system, kind).corners(system.dt) for kind in (POLES, ZEROS)])
+    return np.concatenate([judge(system, kind).corners(system.dt) for kind in (ZEROS, POLES)])
 
 
 def _frequencies(corners: Complexes, nyquist: float | None) -> Reals:

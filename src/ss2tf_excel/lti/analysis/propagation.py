@@ -21,7 +21,7 @@ from ss2tf_excel.lti.numerics.exponential import exponential
 ACCEPTED = 1e-10  # relative to the size that the response has reached
 ADVICE = "Ask for fewer times, space them evenly, or reduce the model"
 _STIFF = 1e4  # From this product of ‖A‖ and time on, SciPy's exponential loses digits that count.
-_BITS = 320, 1280
+_BITS = 320, 1280, 5120
 
 Exponential = Callable[[Reals], Reals]
 Balls = Callable[[], list[flint.arb_mat]]  # A, B and C at the working precision
@@ -83,9 +83,9 @@ class FreeResponse:
         for model, exp in self._runs(gap * count):
             jump, seen, states = self._jump(model.A, gap, exp), model.C, model.B
             for _ in range(doublings):
-                seen, jump = np.vstack([seen, seen @ jump]), jump @ jump
+                seen, jump = np.concatenate([seen, seen @ jump]), jump @ jump
             for _ in range(doublings):
-                states, jump = np.hstack([states, jump @ states]), jump @ jump
+                states, jump = np.concatenate([states, jump @ states], axis=1), jump @ jump
             runs.append((seen @ states).T.ravel()[:count])
         return np.array(runs)
 
@@ -130,7 +130,8 @@ class FreeResponse:
         for i, moment in zip(places, moments[places].tolist(), strict=True):
             if self.discrete and moment >= 2**63:  # past FLINT's powers
                 return
-            # The balls widen at every step. When they are too wide, start from 0 again.
+            # The balls widen at every step. When they are too wide, start from 0 again, and if that
+            # does not help, leave the rest to a higher precision.
             exact_gap = math.fsum([moment, -now, now - moment]) == 0
             for state, gap in [(x, moment - now)] * exact_gap + [(B, moment)]:
                 self.budget.spend(1e-5 + n**2 * 4e-10 * bits, ADVICE)
@@ -144,3 +145,6 @@ class FreeResponse:
                     values[i] = float(value)
                     reached = max(reached, abs(values[i]))
                     break
+            else:
+                if bits < _BITS[-1]:
+                    return

@@ -17,12 +17,13 @@ from ss2tf_excel.lti.system import System
 
 ADVICE = "Ask for fewer frequencies, or reduce the model"
 _ACCEPTED = 1e-9
+_ENTRIES = 100_000  # of the matrices that are factored at a time
 _BATCH = 500  # points at a time, to bound memory
 
 
 def solved(system: System, omega: Reals) -> Complexes:
     """Give the response at each frequency, or NaN."""
-    from scipy.linalg import lu_factor, lu_solve, schur
+    from scipy.linalg import schur
 
     model, n, dt, budget = system.state_space().balanced(), system.order, system.dt, system.budget
     b, c = model.B[:, 0], model.C[0]
@@ -39,14 +40,29 @@ def solved(system: System, omega: Reals) -> Complexes:
             y = Q.conj() @ _substituted(T.T[::-1, ::-1], (Q.T @ c)[::-1], points[part])[::-1]
             values[part] = _vouched(model, points[part], slack[part], x, y)
 
+    missing = np.flatnonzero(np.isnan(values))
     with suppress(TooCostly):
-        for i in np.flatnonzero(np.isnan(values)):
-            budget.spend(1e-4 + 3e-8 * n**2 + 8e-11 * n**3, ADVICE)
-            factors = lu_factor(points[i] * np.eye(n) - model.A, check_finite=False)
-            x = lu_solve(factors, model.B, check_finite=False)
-            y = lu_solve(factors, model.C.T, trans=1, check_finite=False)
-            [values[i]] = _vouched(model, points[[i]], slack[[i]], x, y)
+        for start in range(0, len(missing), batch := max(1, _ENTRIES // n**2)):
+            some = missing[start : start + batch]
+            budget.spend(len(some) * (3e-5 + 3e-8 * n**2 + 1.6e-10 * n**3), ADVICE)
+            values[some] = _vouched(
+                model, points[some], slack[some], *_factored(model, points[some])
+            )
     return values
+
+
+def _factored(model: Model, points: Complexes) -> tuple[Complexes, Complexes]:
+    """Give x and y by Gaussian elimination, with one column per point."""
+    shifted = points[:, None, None] * np.eye(model.states) - model.A
+    try:
+        x = np.linalg.solve(shifted, model.B[None])
+        y = np.linalg.solve(shifted.transpose(0, 2, 1), model.C.T[None])
+    except np.linalg.LinAlgError:  # One of the points is a pole.
+        if len(points) == 1:
+            return (none := np.full_like(model.B, math.nan, dtype=complex)), none
+        xs, ys = zip(*(_factored(model, point) for point in points[:, None]), strict=True)
+        return np.hstack(xs), np.hstack(ys)
+    return np.asarray(x[:, :, 0].T, complex), np.asarray(y[:, :, 0].T, complex)
 
 
 def _substituted(T: Complexes, right: Complexes, points: Complexes) -> Complexes:

@@ -119,19 +119,25 @@ def _shown(moments: Reals, values: Reals, even: Indices) -> Indices:
     if (
         abs(values[even]).max() >= 1 - _PEAK_LOST
         and _straying(moments, values, even).max() <= _SHAPE_LOST
-        and all(np.isin(rise, even).sum() >= min(_ON_RISE, len(rise)) for rise in rises)
+        and all(
+            np.isin(rise, even, kind="table").sum() >= min(_ON_RISE, len(rise)) for rise in rises
+        )
     ):
         return even
 
-    landmarks = [even[::4], even[-1:], [values.argmax(), values.argmin()]]
-    shown = np.unique(np.concatenate([*landmarks, *(_spread(r, 2 * _ON_RISE) for r in rises)]))
-    while len(shown) < _MOST_POINTS:  # Add the point of each stretch that strays furthest.
+    chosen = np.zeros(len(values), dtype=bool)
+    chosen[even[::4]] = chosen[[-1, values.argmax(), values.argmin()]] = True
+    for rise in rises:
+        chosen[_spread(rise, 2 * _ON_RISE)] = True
+    # Add the point of each stretch that strays furthest, until none strays far.
+    while len(shown := np.flatnonzero(chosen)) < _MOST_POINTS:
         straying = _straying(moments, values, shown)
-        worst = np.repeat(np.maximum.reduceat(straying, shown), np.diff(shown, append=len(values)))
+        worst = np.maximum.reduceat(straying, shown)[np.cumsum(chosen) - 1]
         if not len(more := np.flatnonzero((straying == worst) & (straying > _SHAPE_KEPT))):
             break
-        shown = np.union1d(shown, more[np.argsort(-straying[more])[: _MOST_POINTS - len(shown)]])
-    return np.union1d(shown, _spread(np.setdiff1d(even, shown), max(len(even) - len(shown), 0)))
+        chosen[more[np.argsort(-straying[more])[: _MOST_POINTS - len(shown)]]] = True
+    chosen[_spread(even[~chosen[even]], max(len(even) - len(shown), 0))] = True
+    return np.flatnonzero(chosen)
 
 
 def _straying(moments: Reals, values: Reals, shown: Indices) -> Reals:

@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.analysis import spectrum
-from ss2tf_excel.lti.conversion.factors import ROOT_TWINS
-from ss2tf_excel.lti.numerics.clusters import MARGIN, PRECISION, Roots, groups
+from ss2tf_excel.lti.conversion import floating
+from ss2tf_excel.lti.conversion.factors import root_twins
+from ss2tf_excel.lti.numerics.budget import eigenvalue_seconds
+from ss2tf_excel.lti.numerics.clusters import MARGIN, PRECISION, Roots, distances, groups
 from ss2tf_excel.lti.numerics.doubles import Complexes, Reals
 from ss2tf_excel.lti.numerics.roots import logarithms
 from ss2tf_excel.lti.system import System, fact
@@ -24,7 +26,7 @@ from ss2tf_excel.lti.system import System, fact
 # coefficients. Integrators are common, so DC needs less if the twins lie further off it.
 _SHORT = 1 / 100
 _SHORT_AT_DC = 1 / 2
-_CLEAR = 1000  # One twin is proof enough where it would have to move this many times as far.
+_CLEAR = 1e5  # One twin is proof enough where it would have to move this many times as far.
 
 
 class Place(IntEnum):
@@ -59,7 +61,12 @@ class Verdicts:
     def corners(self, dt: float | None) -> Complexes:
         """Give the roots that set a time scale, in the s-plane: not integrators, nor delays."""
         s = self.in_s_plane(dt)
-        return np.asarray(s[np.isfinite(s) & (s != 0)])
+        scales = np.isfinite(s) & (s != 0)
+        # A root whose whole distance from DC may be rounding serves only for want of another.
+        lost = (self.places == Place.UNKNOWN) & (
+            MARGIN * abs(self.values - dc_point(dt)) <= self.reach
+        )
+        return np.asarray(s[scales & ~lost] if (scales & ~lost).any() else s[scales])
 
 
 def dc_point(dt: float | None) -> int:
@@ -85,7 +92,9 @@ def judge(system: System, kind: int) -> Verdicts:
     values = roots.values.copy()
     places = np.where(beyond_boundary(values, dt) > 0, Place.OUTSIDE, Place.INSIDE)
     reach = np.zeros(len(values))
-    open_ = ~_clear_of_boundary(system, kind, roots, ROOT_TWINS[:1], _CLEAR)
+    open_ = ~_clear_when_shaken(system, kind, roots)
+    if open_.any():
+        open_ &= ~_clear_of_boundary(system, kind, roots, root_twins(system)[:1], _CLEAR)
 
     if dt is None and (at_zero := values == 0).any():  # exactly, or as SS2TF trims its artifacts
         moved, nearest = (
@@ -97,7 +106,7 @@ def judge(system: System, kind: int) -> Verdicts:
         open_ &= ~at_zero
     if open_.any():
         roots = spectrum.with_twins(system, kind)
-        open_ &= ~_clear_of_boundary(system, kind, roots, ROOT_TWINS, MARGIN)
+        open_ &= ~_clear_of_boundary(system, kind, roots, root_twins(system), MARGIN)
         for members in groups(roots):
             if open_[members].any():
                 places[members], reach[members] = _place(roots, members, dt)
@@ -106,6 +115,18 @@ def judge(system: System, kind: int) -> Verdicts:
                 elif places[members[0]] == Place.BOUNDARY:
                     values[members] = onto_boundary(roots.centre(members), dt)
     return Verdicts(places, values, reach)
+
+
+def _clear_when_shaken(system: System, kind: int, roots: Roots) -> NDArray[np.bool_]:
+    """Find the roots of a large model that stay on their side, without the cost of a twin."""
+    values, model = roots.values, system.model
+    if not (model and roots.exact and model.states >= floating.LARGE and len(values)):
+        return np.zeros(len(values), dtype=bool)
+    system.budget.spend(4 * eigenvalue_seconds(model.states), "Reduce the model")
+    shaken = model.shaken(floating.HARD_SHAKE)
+    found = shaken.rough_poles() if kind == spectrum.POLES else shaken.rough_zeros(len(values))
+    moved = np.maximum(distances(values, found), floating.HARD_SHAKE * abs(values))
+    return np.asarray(abs(beyond_boundary(values, system.dt)) > MARGIN * moved)
 
 
 def _clear_of_boundary(

@@ -12,8 +12,10 @@ import math
 from collections.abc import Callable
 from itertools import pairwise
 
+from ss2tf_excel.lti.conversion import floating
 from ss2tf_excel.lti.conversion.exact import AS_STORED, STRAY_TWIN, TWINS
-from ss2tf_excel.lti.model import TINY
+from ss2tf_excel.lti.model import TINY, Model, Rows
+from ss2tf_excel.lti.numerics.budget import Budget
 from ss2tf_excel.lti.numerics.polynomial import Polynomial, envelope
 from ss2tf_excel.lti.system import System
 
@@ -49,6 +51,15 @@ def trim(system: System, rows_of: RowsOf, suspects: set[Place] | None = None) ->
             break
         trimmed = _without(trimmed, stray)
     return trimmed
+
+
+def unsteady(model: Model, rows: Rows, places: set[Place], budget: Budget) -> set[Place]:
+    """Narrow down the suspects of a large model, without the cost of a twin."""
+    if not places or model.states < floating.LARGE or not floating.in_range(model):
+        return places
+    budget.spend(floating.seconds(model), "Reduce the model")
+    shaken = floating.from_eigenvalues(model.shaken(floating.HARD_SHAKE))
+    return {(i, k) for i, k in places if not abs(shaken[i][k] / rows[i][k] - 1) < 0.01}
 
 
 def _without(rows: list[Polynomial], places: set[Place]) -> list[Polynomial]:

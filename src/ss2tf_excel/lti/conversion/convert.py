@@ -14,7 +14,6 @@ from ss2tf_excel.lti.system import System
 METHODS = ("auto", "exact", "control")
 
 _FLOATING_SECONDS = 0.3  # With a dearer pass than this, "auto" goes straight to exact arithmetic.
-_LARGE = 24  # From this many states on, a look in doubles is far cheaper than exact arithmetic.
 
 
 class Conversion(NamedTuple):
@@ -73,7 +72,7 @@ def auto(system: System) -> Conversion:
 
 
 def _foresee_overflow(model: Model) -> None:
-    if model.states >= _LARGE and floating.surely_overflows(model):
+    if model.states >= floating.LARGE and floating.surely_overflows(model):
         raise NumericError(TOO_LARGE)
 
 
@@ -86,9 +85,4 @@ def _suspects(model: Model, rows: Rows, bounds: Rows, budget: Budget) -> set[Pla
         for k, x in enumerate(row)
         if x and not abs(x) > 50 * bound[k]
     }
-    if places and model.states >= _LARGE:
-        # A coefficient that survives a 50,000 times harder shake, and doubles, is no artifact.
-        budget.spend(floating.seconds(model), "Reduce the model")
-        shaken = floating.from_eigenvalues(model.shaken(1e-10))
-        places = {(i, k) for i, k in places if not abs(shaken[i][k] / rows[i][k] - 1) < 0.01}
-    return places
+    return artifacts.unsteady(model, rows, places, budget)

@@ -30,6 +30,7 @@ from ss2tf_excel.lti.numerics.polynomial import Polynomial
 # numbers holds no rounding and stays as it is.
 AS_STORED = 0  # in place of a twin's number: the model itself
 TWINS = (1, 2, 3)
+MORE_TWINS = (5, 6, 7)
 STRAY_TWIN = 4  # Also halves the cells below 1e-12, such as COS(PI()/2).
 _TWIN_BITS = 62
 
@@ -100,8 +101,9 @@ def blocks(A: Reals) -> list[list[int]]:
     """Group the states that feed each other. det(sI − A) is the product over these groups."""
     from scipy.sparse.csgraph import connected_components
 
-    if A.all():
-        return [list(range(len(A)))]
+    n = len(A)
+    if n <= _SMALL and np.linalg.matrix_power((A != 0) + np.eye(n), n).all():
+        return [list(range(n))]  # Every state reaches every other, which is quickly seen.
     count, labels = connected_components(A != 0, connection="strong")
     return [np.flatnonzero(labels == label).tolist() for label in range(count)]
 

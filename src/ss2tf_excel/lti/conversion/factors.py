@@ -1,8 +1,11 @@
 """The roots of a system's exact rows, with artifacts left out."""
 
+from contextlib import suppress
+
 import numpy as np
 
-from ss2tf_excel.lti.conversion import artifacts, exact
+from ss2tf_excel.errors import NumericError
+from ss2tf_excel.lti.conversion import artifacts, exact, floating
 from ss2tf_excel.lti.numerics.clusters import Roots, lined_up, nearest
 from ss2tf_excel.lti.numerics.doubles import Complexes
 from ss2tf_excel.lti.numerics.polynomial import Polynomial
@@ -10,12 +13,23 @@ from ss2tf_excel.lti.numerics.roots import roots
 from ss2tf_excel.lti.system import System, fact
 
 NUMERATOR, DENOMINATOR = 0, -1  # among the rows of a system with one output
-ROOT_TWINS = exact.TWINS[:2]
+_CHEAP = 16  # poles
+
+
+def root_twins(system: System) -> tuple[int, ...]:
+    """Say which twins show how far the roots move. Any one may leave a root alone by luck."""
+    return exact.TWINS + exact.MORE_TWINS if system.order <= _CHEAP else exact.TWINS[:2]
 
 
 @fact
 def trimmed_rows(system: System) -> list[Polynomial]:
-    return artifacts.trim(system, system.rows)
+    rows, suspects = system.rows(), None
+    if system.model and system.order >= floating.LARGE and not system.whole:
+        with suppress(NumericError):
+            places = {(i, k) for i, row in enumerate(rows) for k in row.sizes()}
+            rounded = [row.rounded() for row in rows]
+            suspects = artifacts.unsteady(system.model, rounded, places, system.budget)
+    return artifacts.trim(system, system.rows, suspects)
 
 
 @fact
@@ -37,7 +51,7 @@ def row_roots_with_twins(system: System, row: int) -> Roots:
     if system.whole or not len(found.values):
         return found
     return found.with_twins(
-        [lined_up(found.values, _all_roots(system, row, t)) for t in ROOT_TWINS]
+        [lined_up(found.values, _all_roots(system, row, t)) for t in root_twins(system)]
     )
 
 

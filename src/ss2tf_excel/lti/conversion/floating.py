@@ -19,6 +19,8 @@ from ss2tf_excel.lti.numerics.polynomial import TOO_LARGE, tidy
 # Half the promised 1e-10: tidying may move an accepted coefficient by its error once more.
 _ACCEPTED = 5e-11
 _SMALL = 5  # With more states, python-control is not asked where no answer could pass the check.
+LARGE = 24  # From this many states on, a look in doubles is far cheaper than exact arithmetic.
+HARD_SHAKE = 1e-10  # What survives this, and doubles, is safe from a twin 50,000 times gentler.
 _UNDERFLOW = 1e-280  # Added to every bound, for products that underflow.
 _LARGEST_ENTRY = 1e100  # Beyond this, products overflow inside LAPACK and SLICOT.
 

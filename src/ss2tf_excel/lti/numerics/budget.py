@@ -11,7 +11,7 @@ from ss2tf_excel.errors import NumericError
 
 SECONDS = 7.0
 TICKS = 10**9  # in a second. Whole ticks add up alike in any order.
-RESERVE = 2 * TICKS  # kept for a fallback, and for the work that follows it
+RESERVE = 5 * TICKS // 2  # kept for a fallback, and for the work that follows it
 
 
 class TooCostly(NumericError):

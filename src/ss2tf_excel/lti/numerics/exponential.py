@@ -23,12 +23,13 @@ def exponential(matrix: Reals, halvings: int = 4) -> Reals:
         less_one = (small + small @ less_one) / k
 
     power, excess = less_one + np.eye(len(small)), less_one.diagonal()
+    diagonal = slice(None, None, len(small) + 1)
     for _ in range(squarings):
         loops = power * power.T
-        np.fill_diagonal(loops, 0)
+        loops.flat[diagonal] = 0
         excess = excess * (2 + excess) + loops.sum(axis=1)
         power = power @ power
         near_one = abs(excess) < 0.5
         excess = np.where(near_one, excess, power.diagonal() - 1)
-        np.fill_diagonal(power, np.where(near_one, 1 + excess, power.diagonal()))
+        power.flat[diagonal] = np.where(near_one, 1 + excess, power.diagonal())
     return power
