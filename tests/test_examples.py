@@ -12,8 +12,8 @@ from support.books import edit, parts, values
 from support.models import ROOT
 
 from ss2tf_excel.udfs import FUNCTIONS
-from ss2tf_excel.workbook import reader
 from ss2tf_excel.workbook.commands import recalculate
+from ss2tf_excel.workbook.xlsx import reader
 
 EXAMPLES = ROOT / "examples"
 NAMES = sorted(path.name for path in EXAMPLES.glob("*.xlsx") if ".recalc" not in path.name)

@@ -51,3 +51,7 @@ class NumericError(Refusal):
 
 class WorkbookError(Exception):
     """A file or a formula cannot be read, calculated or written."""
+
+
+class Unsupported(Exception):
+    """The engine cannot calculate a formula. The message says why."""

@@ -4,8 +4,8 @@ import pytest
 from support.books import block, dynamic, edit, formula, values, write
 
 from ss2tf_excel.errors import WorkbookError
-from ss2tf_excel.workbook import paths
 from ss2tf_excel.workbook.commands import recalculate
+from ss2tf_excel.workbook.xlsx import paths
 
 READER = {"A1": dynamic("_xll.TF.TEXT([1]S!$C$1:$D$2)", "A1")}
 STALE = block("C1", [[1, 9], [1, 8]])

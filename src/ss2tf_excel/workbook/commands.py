@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
-from ss2tf_excel.errors import WorkbookError
-from ss2tf_excel.workbook import package, reader, writer
+from ss2tf_excel.errors import Unsupported, WorkbookError
 from ss2tf_excel.workbook.address import Area
 from ss2tf_excel.workbook.book import Book, Formula, Grid, Kind, Sheet
-from ss2tf_excel.workbook.calculate import Progress, calculate
+from ss2tf_excel.workbook.engine.calculate import Progress, calculate
 from ss2tf_excel.workbook.links import Run
-from ss2tf_excel.workbook.syntax import Unsupported
+from ss2tf_excel.workbook.xlsx import package, reader, writer
 
 _FAR_AWAY = (1, 8000)  # from any cell that a lone formula is likely to mention
 

@@ -5,15 +5,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ss2tf_excel.errors import WorkbookError
-from ss2tf_excel.workbook import paths, reader
+from ss2tf_excel.errors import Unsupported, WorkbookError
 from ss2tf_excel.workbook.address import Area
 from ss2tf_excel.workbook.book import Book
-from ss2tf_excel.workbook.calculate import Progress, calculate
-from ss2tf_excel.workbook.linkcache import LinkCache
-from ss2tf_excel.workbook.reader import File
+from ss2tf_excel.workbook.engine.calculate import Progress, calculate
 from ss2tf_excel.workbook.site import Site, calculated
-from ss2tf_excel.workbook.syntax import Unsupported
+from ss2tf_excel.workbook.xlsx import paths, reader
+from ss2tf_excel.workbook.xlsx.linkcache import LinkCache
+from ss2tf_excel.workbook.xlsx.reader import File
 
 _LONGEST_CHAIN = 30
 

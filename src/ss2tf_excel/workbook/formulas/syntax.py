@@ -3,17 +3,13 @@
 import re
 from dataclasses import dataclass
 
-import formualizer as fz
-
+from ss2tf_excel.errors import Unsupported
 from ss2tf_excel.workbook.address import Area, shifted
+from ss2tf_excel.workbook.engine.tokens import Role, tokenize
 
 _DEEPEST = 100  # Excel allows 64 levels.
 _PREFIX = r"'(?:[^']|'')*'!|[^'!\[]*(?:\[[^\]]*\])?[^'!\[]*!"
 _OPERAND = re.compile(rf"({_PREFIX})?(.*)", re.DOTALL)
-
-
-class Unsupported(Exception):
-    """The engine cannot calculate a formula. The message says why."""
 
 
 @dataclass(frozen=True)
@@ -52,41 +48,25 @@ def render(nodes: list[Node]) -> str:
 
 
 def parse(formula: str) -> list[Node]:
-    try:
-        tokens = fz.tokenize("=" + formula).tokens()
-    except Exception as error:
-        raise unparsable(error) from None
     calls = [Call("", [[]])]
-    array: list[str] = []
-    for token in tokens:
-        text, kind, subtype = token.value, token.token_type, token.subtype
+    for role, text in tokenize(formula):
         nodes = calls[-1].arguments[-1]
-        if array or kind == fz.TokenType.Array:
-            array.append(text)
-            if kind == fz.TokenType.Array and subtype == fz.TokenSubType.Close:
-                nodes.append("".join(array))
-                array = []
-        elif subtype == fz.TokenSubType.Open:
+        if role is Role.OPEN:
             nodes.append(call := Call(text[:-1], [[]]))
             calls.append(call)
             if len(calls) > _DEEPEST:
                 raise Unsupported("it is nested too deeply")
-        elif subtype == fz.TokenSubType.Close:
+        elif role is Role.CLOSE:
             calls.pop()
-        elif subtype == fz.TokenSubType.Arg:
+        elif role is Role.NEXT:
             calls[-1].arguments.append([])
-        elif subtype == fz.TokenSubType.Range:
+        elif role is Role.REFERENCE:
             nodes.append(_reference(text))
         elif text == "#" and nodes and isinstance(nodes[-1], Reference):
             nodes[-1] = Reference(nodes[-1].prefix, nodes[-1].target, spill=True)
         else:
             nodes.append(text)
     return calls[0].arguments[0]
-
-
-def unparsable(error: Exception) -> Unsupported:
-    reason = re.sub(r"^.*Error( at position \d+)?: ", "", str(error))
-    return Unsupported(f"it does not parse ({reason})")
 
 
 def _reference(text: str) -> Reference:

@@ -10,7 +10,7 @@ from lxml import etree
 
 from ss2tf_excel.workbook.address import ROWS, Area, Position
 from ss2tf_excel.workbook.book import ErrorValue, Value
-from ss2tf_excel.workbook.package import Element, tag
+from ss2tf_excel.workbook.xlsx.package import Element, tag
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")

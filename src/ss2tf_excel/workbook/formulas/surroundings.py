@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import Protocol
 
-from ss2tf_excel.workbook import syntax
+from ss2tf_excel.errors import Unsupported
 from ss2tf_excel.workbook.address import Area, Position
 from ss2tf_excel.workbook.book import Book, Sheet
-from ss2tf_excel.workbook.syntax import Reference, Unsupported
+from ss2tf_excel.workbook.formulas import syntax
+from ss2tf_excel.workbook.formulas.syntax import Reference
 
 
 class Links(Protocol):

@@ -4,10 +4,10 @@ from itertools import groupby
 
 from lxml import etree
 
-from ss2tf_excel.workbook import cellxml
 from ss2tf_excel.workbook.address import Area, a1
 from ss2tf_excel.workbook.book import Book, Sheet, Values
-from ss2tf_excel.workbook.package import Element, Package, relation_id, tag
+from ss2tf_excel.workbook.xlsx import cellxml
+from ss2tf_excel.workbook.xlsx.package import Element, Package, relation_id, tag
 
 
 class LinkCache:

@@ -6,12 +6,12 @@ from itertools import groupby
 
 from lxml import etree
 
-from ss2tf_excel.workbook import cellxml, metadata
 from ss2tf_excel.workbook.address import Area, Position, a1
 from ss2tf_excel.workbook.book import Kind, Sheet, Value
-from ss2tf_excel.workbook.package import Element, tag
-from ss2tf_excel.workbook.reader import File
 from ss2tf_excel.workbook.site import Site
+from ss2tf_excel.workbook.xlsx import cellxml, metadata
+from ss2tf_excel.workbook.xlsx.package import Element, tag
+from ss2tf_excel.workbook.xlsx.reader import File
 
 
 def write_results(file: File, sites: list[Site]) -> None:

@@ -1,9 +1,9 @@
 import pytest
 
+from ss2tf_excel.errors import Unsupported
 from ss2tf_excel.workbook.address import Area
 from ss2tf_excel.workbook.book import Table
-from ss2tf_excel.workbook.syntax import Unsupported
-from ss2tf_excel.workbook.tables import area_of
+from ss2tf_excel.workbook.formulas.tables import area_of
 
 TABLE = Table("T", Area.parse("B2:D6"), ["a", "Speed [m/s]", "#c"], True, True)
 

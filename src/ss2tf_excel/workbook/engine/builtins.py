@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ss2tf_excel.lti.numerics.doubles import Reals
-from ss2tf_excel.workbook import engine, imaginary
-from ss2tf_excel.workbook.engine import NOT_AVAILABLE, NUM, VALUE, Raw
+from ss2tf_excel.workbook.engine import adapter, imaginary
+from ss2tf_excel.workbook.engine.adapter import NOT_AVAILABLE, NUM, VALUE, Raw
 
 
 def names(text: str) -> frozenset[str]:
@@ -49,19 +49,19 @@ def fit(rows: list[list[Raw]], height: int, width: int) -> list[list[Raw]]:
 
 def each(function: str, *arguments: Raw) -> Raw:
     """Call a built-in function cell by cell."""
-    grids = list(map(engine.rows_of, arguments))
+    grids = list(map(adapter.rows_of, arguments))
     height, width = max(map(len, grids)), max(len(grid[0]) for grid in grids)
     columns = [[cell for row in fit(grid, height, width) for cell in row] for grid in grids]
     calls = [list(call) for call in zip(*columns, strict=True)]
     own = OWN.get(function)
-    results = [own(*call) for call in calls] if own else engine.apply(function, calls)
+    results = [own(*call) for call in calls] if own else adapter.apply(function, calls)
     rows = [results[i * width : (i + 1) * width] for i in range(height)]
     return rows if len(results) > 1 else results[0]
 
 
 def _on_matrices(function: Callable[..., Reals | float]) -> Callable[..., Raw]:
     def call(*arguments: Raw) -> Raw:
-        grids = list(map(engine.rows_of, arguments))
+        grids = list(map(adapter.rows_of, arguments))
         cells = [cell for grid in grids for row in grid for cell in row]
         if faults := [cell for cell in cells if type(cell) not in (int, float)]:
             return next((cell for cell in faults if isinstance(cell, dict)), VALUE)

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Iterator
 
-from ss2tf_excel.workbook import engine
-from ss2tf_excel.workbook.builtins import ELEMENTWISE, names
-from ss2tf_excel.workbook.engine import Raw
+from ss2tf_excel.workbook.engine import adapter
+from ss2tf_excel.workbook.engine.adapter import Raw
+from ss2tf_excel.workbook.engine.builtins import ELEMENTWISE, names
 
 # These ask about the file, its formulas or the outside world, none of which the engine sees.
 BLIND = names("CELL FORMULATEXT GETPIVOTDATA INFO ISFORMULA RTD SHEET SHEETS WEBSERVICE")
@@ -42,11 +42,11 @@ _PARTICULAR = {
 # By name: when an argument's value is in doubt, and why.
 CHECKS: dict[str, tuple[Callable[[Raw], object], str]] = {
     "single": (
-        lambda raw: len(rows := engine.rows_of(raw)) * len(rows[0]) > 1,
+        lambda raw: len(rows := adapter.rows_of(raw)) * len(rows[0]) > 1,
         "it gives an array where the engine takes only a single value",
     ),
     "column": (
-        lambda raw: len(engine.rows_of(raw)[0]) > 1,
+        lambda raw: len(adapter.rows_of(raw)[0]) > 1,
         "the engine filters and sorts only rows",
     ),
     "off": (bool, "the engine compares only rows"),

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from ss2tf_excel.errors import WorkbookError
-from ss2tf_excel.workbook import cellxml, syntax
+from ss2tf_excel.errors import Unsupported, WorkbookError
 from ss2tf_excel.workbook.address import Area, Position, a1
 from ss2tf_excel.workbook.book import Book, Formula, Kind, Sheet, Table
-from ss2tf_excel.workbook.package import Element, Package, relation_id
+from ss2tf_excel.workbook.formulas import syntax
+from ss2tf_excel.workbook.xlsx import cellxml
+from ss2tf_excel.workbook.xlsx.package import Element, Package, relation_id
 
 MOST_CELLS = 2_000_000
 _CELL_TAG = re.compile(rb"<(?:\w+:)?c[\s>/]")
@@ -118,7 +119,7 @@ class _Reader:
                 if not (first := firsts.get(f.get("si"))):
                     raise ValueError(f"{a1(position)} shares a formula that is not there")
                 text = _text(stored[first])
-                with suppress(syntax.Unsupported):  # It will be reported when it is calculated.
+                with suppress(Unsupported):  # It will be reported when it is calculated.
                     moves = position[0] - first[0], position[1] - first[1]
                     text = syntax.render(syntax.dragged(syntax.parse(text), *moves))
 

@@ -8,8 +8,8 @@ import pytest
 from support.books import dynamic, edit, formula, pack, parts, values, write
 
 from ss2tf_excel.errors import WorkbookError
-from ss2tf_excel.workbook import package, reader
 from ss2tf_excel.workbook.commands import recalculate
+from ss2tf_excel.workbook.xlsx import package, reader
 
 COMPOUND = bytes.fromhex("d0cf11e0a1b11ae1")
 

@@ -2,7 +2,7 @@
 
 from lxml import etree
 
-from ss2tf_excel.workbook.package import Element, Package, tag
+from ss2tf_excel.workbook.xlsx.package import Element, Package, tag
 
 _NAME = "XLDAPR"
 _DYNAMIC = "http://schemas.microsoft.com/office/spreadsheetml/2017/dynamicarray"

@@ -6,8 +6,8 @@ import operator
 import re
 from collections.abc import Callable
 
-from ss2tf_excel.workbook import engine
-from ss2tf_excel.workbook.engine import NUM, VALUE, Raw
+from ss2tf_excel.workbook.engine import adapter
+from ss2tf_excel.workbook.engine.adapter import NUM, VALUE, Raw
 
 
 def _read(cell: Raw) -> complex:
@@ -27,7 +27,9 @@ def _write(z: complex, suffix: str) -> str:
 
 def _on_text(function: Callable[..., complex | float]) -> Callable[..., Raw]:
     def call(*arguments: Raw) -> Raw:
-        cells = [cell for argument in arguments for row in engine.rows_of(argument) for cell in row]
+        cells = [
+            cell for argument in arguments for row in adapter.rows_of(argument) for cell in row
+        ]
         if faults := [cell for cell in cells if isinstance(cell, dict | bool)]:
             return faults[0] if isinstance(faults[0], dict) else VALUE
         try:

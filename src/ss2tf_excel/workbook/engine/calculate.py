@@ -7,17 +7,17 @@ with each cell of that spill as a formula that depends on its first cell, until 
 
 from collections.abc import Callable
 
-from ss2tf_excel.errors import WorkbookError
-from ss2tf_excel.workbook import builtins, engine, spills, translate
+from ss2tf_excel.errors import Unsupported, WorkbookError
 from ss2tf_excel.workbook.address import Area, a1
 from ss2tf_excel.workbook.book import Book, ErrorValue, Kind
-from ss2tf_excel.workbook.callbacks import Callbacks
-from ss2tf_excel.workbook.engine import Engine, Raw
+from ss2tf_excel.workbook.engine import adapter, builtins, spills
+from ss2tf_excel.workbook.engine.adapter import Engine, Raw
+from ss2tf_excel.workbook.engine.callbacks import Callbacks
+from ss2tf_excel.workbook.engine.spills import Obstacles, Plan
+from ss2tf_excel.workbook.formulas import translate
+from ss2tf_excel.workbook.formulas.surroundings import Links, Surroundings
+from ss2tf_excel.workbook.formulas.translate import Translation
 from ss2tf_excel.workbook.site import SPILL, Site
-from ss2tf_excel.workbook.spills import Obstacles, Plan
-from ss2tf_excel.workbook.surroundings import Links, Surroundings
-from ss2tf_excel.workbook.syntax import Unsupported
-from ss2tf_excel.workbook.translate import Translation
 
 Progress = Callable[[int, int], None]  # our formulas done, and in all
 
@@ -151,11 +151,11 @@ class _Pass:
 
     def _result(self, number: float, raw: Raw) -> Raw:
         """Take a formula's result, and give what the engine is to hold of it."""
-        site, rows = self.sites[int(number)], engine.rows_of(raw)
+        site, rows = self.sites[int(number)], adapter.rows_of(raw)
         fixed = site.formula.kind is Kind.FIXED
         if fixed:
             rows = builtins.fit(rows, *site.formula.area.shape)
-        site.rows = [list(map(engine.from_raw, row)) for row in rows]
+        site.rows = [list(map(adapter.from_raw, row)) for row in rows]
         area, site.wanted = site.area, None
         self.spilling.discard(site)
         if area.size > 1 and self.translations[int(number)].spills:
@@ -164,13 +164,13 @@ class _Pass:
                 self.spilling.add(site)
             if site not in self.spilling or (self.assumed and site in self.assumed.crossed):
                 site.rows = [[SPILL]]
-            elif not self.assumed and area.size <= engine.LARGEST_SPILL:
-                return [list(map(engine.to_raw, row)) for row in site.rows]
-        return engine.to_raw(site.rows[0][0])
+            elif not self.assumed and area.size <= adapter.LARGEST_SPILL:
+                return [list(map(adapter.to_raw, row)) for row in site.rows]
+        return adapter.to_raw(site.rows[0][0])
 
     def _spilled(self, number: float, row: float, column: float, _first: Raw) -> Raw:
         try:
-            return engine.to_raw((self.sites[int(number)].rows or [])[int(row)][int(column)])
+            return adapter.to_raw((self.sites[int(number)].rows or [])[int(row)][int(column)])
         except IndexError:  # The spill has shrunk, so another pass follows.
             return None
 
@@ -179,9 +179,9 @@ def _doubt(site: Site, translation: Translation) -> str:
     """Say why a result cannot be trusted to be Excel's, if it cannot."""
     cells = {value for row in site.rows or () for value in row if isinstance(value, ErrorValue)}
     saved = site.sheet.values.get(site.anchor)
-    if engine.CIRCULAR in cells:
+    if adapter.CIRCULAR in cells:
         return "it is part of a circular reference, or depends on one"
-    if engine.NOT_IMPLEMENTED in cells:
+    if adapter.NOT_IMPLEMENTED in cells:
         return "it needs something that the engine does not have"
     if site.area.size > 1 and not translation.spills:
         return "Excel takes one cell of its result, and the engine cannot tell which"

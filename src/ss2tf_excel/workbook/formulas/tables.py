@@ -2,9 +2,9 @@
 
 import re
 
+from ss2tf_excel.errors import Unsupported
 from ss2tf_excel.workbook.address import Area
 from ss2tf_excel.workbook.book import Table
-from ss2tf_excel.workbook.syntax import Unsupported
 
 _ITEM = re.compile(r"\[((?:'.|[^\[\]'])*)\]")  # An apostrophe escapes the next character.
 

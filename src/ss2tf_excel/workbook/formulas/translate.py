@@ -5,12 +5,14 @@ from dataclasses import dataclass, field, replace
 
 from ss2tf_excel.cells.series import MOST_POINTS
 from ss2tf_excel.cells.shapes import MOST_STATES
+from ss2tf_excel.errors import Unsupported
 from ss2tf_excel.udfs import FUNCTIONS
-from ss2tf_excel.workbook import builtins, doubts, engine, syntax, tables
 from ss2tf_excel.workbook.address import COLUMNS, ROWS, Area, qualified
 from ss2tf_excel.workbook.book import Formula, Kind, Sheet
-from ss2tf_excel.workbook.surroundings import Surroundings
-from ss2tf_excel.workbook.syntax import Call, Node, Reference, Unsupported
+from ss2tf_excel.workbook.engine import adapter, builtins, doubts
+from ss2tf_excel.workbook.formulas import syntax, tables
+from ss2tf_excel.workbook.formulas.surroundings import Surroundings
+from ss2tf_excel.workbook.formulas.syntax import Call, Node, Reference
 
 # The functions that a calculation adds to the engine. SITE numbers the formula that calls them.
 OURS = "SS2TF_CALL"  # (site, place in the formula, name, arguments...)
@@ -160,7 +162,7 @@ class _Translator:
             raise Unsupported(f"{name} depends on hidden rows, which the engine does not see")
         foreign = call.name.lower().startswith(("_xll.", "_xludf.")) or "!" in name
         if name not in builtins.OWN and (
-            foreign or name in doubts.BLIND or name.startswith("IM") or not engine.knows(name)
+            foreign or name in doubts.BLIND or name.startswith("IM") or not adapter.knows(name)
         ):
             raise Unsupported(f"the engine does not have the function {name}")
 

@@ -13,11 +13,11 @@ from xml.sax.saxutils import escape, quoteattr
 
 import formualizer as fz
 
-from ss2tf_excel.errors import WorkbookError
-from ss2tf_excel.workbook import cellxml
+from ss2tf_excel.errors import Unsupported, WorkbookError
 from ss2tf_excel.workbook.address import Position, a1
 from ss2tf_excel.workbook.book import ErrorValue, Value, Values
-from ss2tf_excel.workbook.syntax import Unsupported, unparsable
+from ss2tf_excel.workbook.engine.tokens import unparsable
+from ss2tf_excel.workbook.xlsx import cellxml
 
 LARGEST_SPILL = 10_000  # cells; the engine gives #SPILL! beyond this
 

@@ -11,9 +11,10 @@ from ss2tf_excel.cells import Rectangle
 from ss2tf_excel.cells.call import failure
 from ss2tf_excel.errors import EXCEL_ERRORS
 from ss2tf_excel.udfs import FUNCTIONS
-from ss2tf_excel.workbook import builtins, doubts, engine, translate
 from ss2tf_excel.workbook.book import ErrorValue
-from ss2tf_excel.workbook.engine import Raw
+from ss2tf_excel.workbook.engine import adapter, builtins, doubts
+from ss2tf_excel.workbook.engine.adapter import Raw
+from ss2tf_excel.workbook.formulas import translate
 
 _KINDS = {code: kind for kind, code in EXCEL_ERRORS.items()}
 _MOST_ARGUMENTS = {name: len(signature(f).parameters) for name, f in FUNCTIONS.items()}
@@ -48,7 +49,7 @@ class Callbacks:
         self._on_call(len(self._sentences))
         return [
             [
-                engine.to_raw(ErrorValue(EXCEL_ERRORS[type(cell)]))
+                adapter.to_raw(ErrorValue(EXCEL_ERRORS[type(cell)]))
                 if isinstance(cell, Exception)
                 else cell
                 for cell in row
@@ -61,7 +62,7 @@ class Callbacks:
         test, reason = doubts.CHECKS[name]
         unknown = name == "address" and str(value).lower().rpartition("!")[2] in self._other_names
         self._doubts.setdefault(site, {})[place] = reason if unknown or test(value) else ""
-        return engine.rows_of(value)[0][0] if name == "single" else value
+        return adapter.rows_of(value)[0][0] if name == "single" else value
 
     def sentence(self, site: int) -> str:
         """Give the reason why the first of a formula's calls failed, or ""."""
@@ -76,7 +77,7 @@ def _as_from_excel(raw: Raw) -> object:
     if isinstance(raw, list):
         return [_as_from_excel(item) for item in raw]
     if isinstance(raw, dict):
-        error = engine.from_raw(raw)
+        error = adapter.from_raw(raw)
         assert isinstance(error, ErrorValue)
         return _KINDS.get(error.code, RuntimeError)()
     return float(raw) if type(raw) is int else raw

@@ -1,0 +1,1 @@
+"""All that knows formualizer: the adapter, what is trusted, and what is replaced."""
