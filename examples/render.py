@@ -1,23 +1,21 @@
-"""Print workbooks' saved values to PDF with LibreOffice: python examples/render.py BOOK.xlsx...
+"""Print workbooks to PDF with LibreOffice: python examples/render.py BOOK.xlsx...
 
 LibreOffice recalculates array formulas on opening and lacks our functions, so it gets a copy
 without formulas. The PDFs go to the current folder.
 """
 
-import re
 import subprocess
 import sys
 import tempfile
-import zipfile
 from pathlib import Path
+
+from ss2tf_excel.workbook.commands import recalculate
 
 
 def render(path: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / path.name
-        with zipfile.ZipFile(path) as source, zipfile.ZipFile(copy, "w") as target:
-            for name in source.namelist():
-                target.writestr(name, re.sub(rb"<f[ >][^<]*</f>", b"", source.read(name)))
+        recalculate(path, copy, values_only=True)
         subprocess.run(["soffice", "--headless", "--convert-to", "pdf", copy], check=True)
 
 

@@ -73,7 +73,10 @@ def test_recalc_exit_codes_and_summary(run, tmp_path):
     cells = {"A1": "=SS2TF(-2,1,1)", "A4": formula("_xll.OTHER()", 1)}
     code, summary, warnings = run("recalc", write(book, cells), "-o", out)
     assert (code, summary) == (0, f"Saved {out}\n1 ss2tf-excel formula calculated, 0 failing\n")
-    assert warnings.startswith("warning: S!A4 keeps its saved value") and values(out, "B2") == 2
+    assert (
+        warnings.startswith("warning: 1 formula in doubt (S!A4): keeps its saved")
+        and values(out, "B2") == 2
+    )
 
     code, summary, _ = run("recalc", write(book, cells, sheets={"My plant": {"B2": "=TF2SS(1)"}}))
     assert code == 1 and "2 ss2tf-excel formulas calculated, 1 failing" in summary
@@ -115,5 +118,5 @@ def test_a_closed_pipe_ends_quietly(number, monkeypatch, capsys):
 
 
 def test_a_newer_error_is_named_rightly(capsys):
-    assert cli.main(["eval", "=SS2TF(FILTER({1;2},{0;0}),1,1)"]) == 1
+    assert cli.main(["eval", "=SS2TF(DROP({1;2},2),1,1)"]) == 1
     assert capsys.readouterr().err.startswith("#CALC! Error: A, row 1, column 1 holds #CALC!")

@@ -4,7 +4,6 @@ import argparse
 import codecs
 import errno
 import io
-import json
 import os
 import sys
 import time
@@ -14,8 +13,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ss2tf_excel.errors import WorkbookError
-from ss2tf_excel.workbook.book import ErrorValue, Grid, Value
-from ss2tf_excel.workbook.commands import evaluate, recalculate
+from ss2tf_excel.workbook import printing
+from ss2tf_excel.workbook.commands import check, evaluate, recalculate
 
 CLEAN, FAILING, UNREADABLE, INTERRUPTED = 0, 1, 2, 130
 
@@ -27,11 +26,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.command == "eval":
             code = _eval(arguments.formula, arguments.json)
         else:
-            code = _recalc(arguments.book, arguments.output)
+            code = _recalc(arguments)
         sys.stdout.flush()  # so that a closed pipe shows here, and not as Python exits
         return code
     except WorkbookError as error:
         print(f"ss2tf: {error}", file=sys.stderr)
+        return UNREADABLE
+    except MemoryError:
+        print("ss2tf: there is not enough memory", file=sys.stderr)
         return UNREADABLE
     except KeyboardInterrupt:
         print("ss2tf: interrupted", file=sys.stderr)
@@ -69,60 +71,59 @@ def _parser() -> argparse.ArgumentParser:
     book.add_argument(
         "-o", "--output", type=Path, metavar="OUT.xlsx", help="default: BOOK.recalc.xlsx, beside it"
     )
+    book.add_argument("--json", action="store_true", help="print the report as one JSON object")
+    book.add_argument(
+        "--overwrite",
+        action="store_true",
+        help="take the engine's results even where they are not proved to agree with Excel",
+    )
+    what = book.add_mutually_exclusive_group()
+    what.add_argument(
+        "--check", action="store_true", help="write nothing; exit 1 if a saved value is stale"
+    )
+    what.add_argument(
+        "--values", action="store_true", help="write a copy with results in place of formulas"
+    )
     return parser
 
 
 def _eval(formula: str, as_json: bool) -> int:
-    rows, error = evaluate(formula)
+    rows, error, doubt = evaluate(formula)
     if as_json:
-        print(json.dumps(rows, default=lambda cell: {"error": cell.code}))
+        print(printing.as_json(rows))
     elif not error or len(rows[0]) > 1 or len(rows) > 2:
-        print(_grid(rows))
+        print(printing.grid(rows))
+    if doubt:
+        print(f"warning: {doubt}", file=sys.stderr)
     if error:
         print(error, file=sys.stderr)
     return FAILING if error else CLEAN
 
 
-def _grid(rows: Grid) -> str:
-    """Align a result as a sheet does: text to the left, numbers to the right."""
-    texts = [list(map(_text, row)) for row in rows]
-    columns = list(zip(*rows, strict=True))
-    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
-    aligns = [
-        ">" if any(type(v) is float for v in c) and not _has_sentence(c) else "<" for c in columns
-    ]
-    lines = ("  ".join(map("{:{}{}}".format, row, aligns, widths)) for row in texts)
-    return "\n".join(line.rstrip() for line in lines)
-
-
-def _has_sentence(column: Sequence[Value]) -> bool:
-    return any(isinstance(value, str) and value for value in column[1:])
-
-
-def _text(value: Value) -> str:
-    if isinstance(value, ErrorValue):
-        return value.code
-    if isinstance(value, bool):
-        return str(value).upper()
-    return value if isinstance(value, str) else repr(value).removesuffix(".0")
-
-
-def _recalc(book: Path, output: Path | None) -> int:
-    progress = _ProgressLine()
+def _recalc(arguments: argparse.Namespace) -> int:
+    if arguments.check and arguments.output:
+        raise WorkbookError("--check writes nothing, so it takes no -o")
+    progress, book, overwrite = _ProgressLine(), arguments.book, arguments.overwrite
     try:
-        report = recalculate(book, output, progress.show)
+        if arguments.check:
+            report = check(book, progress.show, overwrite=overwrite)
+        else:
+            report = recalculate(
+                book,
+                arguments.output,
+                progress.show,
+                overwrite=overwrite,
+                values_only=arguments.values,
+            )
     finally:
         progress.clear()
-    for warning in report.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
-    formulas = "formula" if report.calculated == 1 else "formulas"
-    print(f"Saved {report.output}")
-    print(
-        f"{report.calculated:,} ss2tf-excel {formulas} calculated, {len(report.failures):,} failing"
-    )
-    for failure in report.failures:
-        print(f"  {failure}")
-    return FAILING if report.failures else CLEAN
+    if arguments.json:
+        print(printing.report_as_json(report))
+    else:
+        for warning in printing.warnings(report):
+            print(f"warning: {warning}", file=sys.stderr)
+        print(*printing.summary(report), sep="\n")
+    return FAILING if report.failures or (arguments.check and report.changed) else CLEAN
 
 
 class _ProgressLine:

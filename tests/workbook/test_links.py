@@ -84,7 +84,7 @@ def test_a_linked_name_is_saved_and_refreshed(tmp_path):
 
 def test_no_saved_values_do_not_pass_for_blanks(calculated):
     report = calculated({"A1": formula("[1]S!A1+1", 5)}, links=[("plant.xlsx", {})])
-    assert values(report.output, "A1") == 5 and "keeps its saved value" in report.warnings[1]
+    assert values(report.output, "A1") == 5 and "keeps its saved value" in str(report.doubts)
 
 
 def test_a_failure_in_the_linked_book_is_reported(tmp_path, calculated):

@@ -87,6 +87,23 @@ class Area(NamedTuple):
     def cells(self) -> Iterator[Position]:
         return product(range(self.top, self.bottom + 1), range(self.left, self.right + 1))
 
+    @classmethod
+    def around(cls, areas: list["Area"]) -> "Area":
+        tops, lefts, bottoms, rights = zip(*areas, strict=True)
+        return cls(min(tops), min(lefts), max(bottoms), max(rights))
+
+    def as_lines(self) -> str:
+        """Write it as `A:C` or `1:3` if it is whole columns or rows."""
+        if self.shape[0] == ROWS:
+            return f"{column_letters(self.left)}:{column_letters(self.right)}"
+        return f"{self.top}:{self.bottom}" if self.shape[1] == COLUMNS else str(self)
+
+    def crossing(self, position: Position) -> "Area | None":
+        """Give the cell that `@` picks for a formula at a position, if there is one."""
+        row = self.top if self.top == self.bottom else position[0]
+        cell = Area.at((row, self.left if self.left == self.right else position[1]))
+        return cell if self.overlaps(cell) else None
+
     def overlaps(self, other: "Area") -> bool:
         rows = self.top <= other.bottom and other.top <= self.bottom
         return rows and self.left <= other.right and other.left <= self.right

@@ -17,6 +17,20 @@ Value = float | str | bool | ErrorValue
 Values = dict[Position, Value]
 Grid = list[list[Value]]
 
+DIV_0, NUM, VALUE, REF, NOT_AVAILABLE, SPILL, CALC = map(
+    ErrorValue, ("#DIV/0!", "#NUM!", "#VALUE!", "#REF!", "#N/A", "#SPILL!", "#CALC!")
+)
+
+
+def as_stored(value: Value | None) -> Value | None:
+    """Excel's files hold #VALUE! for the newer errors. It finds them again when it calculates."""
+    return VALUE if isinstance(value, ErrorValue) and value in (SPILL, CALC) else value
+
+
+def same(old: Value | None, new: Value | None) -> bool:
+    """Compare two values as a file stores them, without taking TRUE for 1."""
+    return type(old) is type(new) and as_stored(old) == as_stored(new)
+
 
 class Kind(Enum):
     """What a formula does with a result of several cells."""
@@ -33,6 +47,7 @@ class Formula:
     text: str  # without the "="
     kind: Kind
     area: Area  # The cells that it fills.
+    placeholder: bool = False  # A script made its saved value up.
 
 
 @dataclass(frozen=True)
@@ -51,7 +66,7 @@ class Sheet:
     formulas: dict[Position, Formula] = field(default_factory=dict)
     merged: list[Area] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
-    has_hidden_rows: bool = False
+    doubtful: set[Position] = field(default_factory=set)  # once it is calculated
 
     def constants(self) -> Values:
         """Give the values that no formula filled in."""
@@ -66,6 +81,7 @@ class Book:
     sheets: dict[str, Sheet]
     names: dict[tuple[str | None, str], str] = field(default_factory=dict)  # by sheet, then name
     dates_from_1904: bool = False
+    odd_setting: str = ""  # one under which no formula is proved to agree with Excel
 
     def definition(self, name: str, sheet: str | None) -> str | None:
         """Look a name up as a formula on that sheet would."""

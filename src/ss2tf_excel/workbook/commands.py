@@ -1,28 +1,23 @@
 """What `ss2tf eval` and `ss2tf recalc` do, apart from printing."""
 
 import os
-from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 from ss2tf_excel.errors import Unsupported, WorkbookError
 from ss2tf_excel.workbook.address import Area
-from ss2tf_excel.workbook.book import Book, Formula, Grid, Kind, Sheet
+from ss2tf_excel.workbook.book import Book, Formula, Grid, Kind, Sheet, Values
 from ss2tf_excel.workbook.engine.calculate import Progress, calculate
 from ss2tf_excel.workbook.links import Run
-from ss2tf_excel.workbook.xlsx import package, reader, writer
+from ss2tf_excel.workbook.report import Report
+from ss2tf_excel.workbook.xlsx import flatten, package, reader, writer
 
 _FAR_AWAY = (1, 8000)  # from any cell that a lone formula is likely to mention
 
 
-@dataclass(frozen=True)
-class Report:
-    """The outcome of a recalculation."""
-
-    output: Path
-    calculated: int  # formulas that call our functions
-    failures: list[str]
-    warnings: list[str]
+def _silent(done: int, total: int) -> None:
+    """Show no progress."""
 
 
 class _NoLinks:
@@ -32,47 +27,65 @@ class _NoLinks:
     def note_use(self, key: str, sheet: str, area: Area) -> None:
         """Never reached, as nothing opens."""
 
+    def saved(self, key: str, sheet: str) -> Values:
+        return {}
 
-def evaluate(formula: str) -> tuple[Grid, str | None]:
-    """Calculate one formula. Give its cells, and the message if it failed."""
+
+class Evaluation(NamedTuple):
+    rows: Grid
+    error: str | None
+    doubt: str  # why the result may not be Excel's
+
+
+def evaluate(formula: str) -> Evaluation:
+    """Calculate one formula."""
     text = formula.strip().removeprefix("=")
     if not text.strip():
         raise WorkbookError("the formula is empty")
     sheet = Sheet("Sheet1", formulas={_FAR_AWAY: Formula(text, Kind.DYNAMIC, Area.at(_FAR_AWAY))})
-    [site] = calculate(Book({"sheet1": sheet}), _NoLinks(), lambda done, total: None)
+    [site] = calculate(Book({"sheet1": sheet}), _NoLinks(), _silent)
     if site.rows is None:
         raise WorkbookError(f"cannot calculate the formula: {site.kept_because}")
-    return site.rows, site.error
+    return Evaluation(site.rows, site.error, site.doubt)
+
+
+def check(path: Path, progress: Progress = _silent, *, overwrite: bool = False) -> Report:
+    """Calculate a workbook, and write nothing."""
+    run = Run(progress, overwrite)
+    return Report.of(run.calculate(reader.read(path))[0], run.warnings, None)
 
 
 def recalculate(
-    path: Path, output: Path | None = None, progress: Progress = lambda done, total: None
+    path: Path,
+    output: Path | None = None,
+    progress: Progress = _silent,
+    *,
+    overwrite: bool = False,
+    values_only: bool = False,
 ) -> Report:
     """Calculate a workbook and save it with fresh values, by default under a new name."""
     file = reader.read(path)
-    output = output or _new_name(path)
+    output = output or _new_name(path, "values" if values_only else "recalc")
     # Excel opens no file whose ending belies its contents.
     endings = {path.suffix.lower(), output.suffix.lower()}
     if len(endings) > 1 and path.suffix.lower() in (".xlsx", ".xlsm", ".xltx", ".xltm"):
         raise WorkbookError(f"the output's name must end in {path.suffix}, like the input's")
+    if values_only and os.path.exists(output) and output.samefile(path):  # noqa: PTH110 (never raises)
+        raise WorkbookError("a copy without formulas never replaces its input. Name another file")
     package.check_not_open(output)
 
-    run = Run(progress)
+    run = Run(progress, overwrite)
     sites, links = run.calculate(file)
     writer.write_results(file, sites)
     links.save_values()
+    if values_only:
+        flatten.drop_formulas(file)
     file.package.save(output)
-
-    return Report(
-        output,
-        sum(site.ours and not site.kept_because for site in sites),
-        [site.problem for site in sites if site.ours and site.problem],
-        run.warnings + [site.problem for site in sites if not site.ours and site.problem],
-    )
+    return Report.of(sites, run.warnings, output)
 
 
-def _new_name(path: Path) -> Path:
+def _new_name(path: Path, word: str) -> Path:
     """Find a name that no file has: an earlier output may have been worked on since."""
     marks = (f"-{number}" if number > 1 else "" for number in count(1))
-    names = (path.with_name(f"{path.stem}.recalc{mark}{path.suffix}") for mark in marks)
+    names = (path.with_name(f"{path.stem}.{word}{mark}{path.suffix}") for mark in marks)
     return next(name for name in names if not os.path.lexists(name))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ss2tf_excel.errors import Unsupported, WorkbookError
 from ss2tf_excel.workbook.address import Area
-from ss2tf_excel.workbook.book import Book
+from ss2tf_excel.workbook.book import Book, Sheet, Values
 from ss2tf_excel.workbook.engine.calculate import Progress, calculate
 from ss2tf_excel.workbook.site import Site, calculated
 from ss2tf_excel.workbook.xlsx import paths, reader
@@ -26,6 +26,7 @@ class Run:
     """The workbooks of one recalculation. Each is calculated once, however many read it."""
 
     progress: Progress
+    overwrite: bool = False
     warnings: list[str] = field(default_factory=list)
     _books: dict[str, Book] = field(default_factory=dict)
     _chain: list[Path] = field(default_factory=list)
@@ -34,7 +35,7 @@ class Run:
         self._chain.append(file.package.path)
         try:
             links = FileLinks(file, self)
-            return calculate(file.book, links, self.progress), links
+            return calculate(file.book, links, self.progress, self.overwrite), links
         finally:
             self._chain.pop()
 
@@ -48,7 +49,7 @@ class Run:
         if key not in self._books:
             file = reader.read(path)
             sites, _ = self.calculate(file)
-            self.warnings += [f"{path.name}: {site.problem}" for site in sites if site.problem]
+            self.warnings += [f"{path.name}: {s.address} {s.failure}" for s in sites if s.failure]
             self._books[key] = calculated(file.book, sites)
         return self._books[key]
 
@@ -95,6 +96,11 @@ class FileLinks:
 
     def note_use(self, key: str, sheet: str, area: Area) -> None:
         self._used.setdefault(key, {}).setdefault(sheet, set()).add(area)
+
+    def saved(self, key: str, sheet: str) -> Values:
+        with self._reading_saved_values():
+            book = cache.book() if (cache := self._caches.get(key)) else Book({})
+        return book.sheets.get(sheet.lower(), Sheet(sheet)).values
 
     def save_values(self) -> None:
         """Refresh the file's copy of what it read from each link that was followed."""

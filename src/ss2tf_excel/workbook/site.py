@@ -1,11 +1,20 @@
 """One formula of a book, and what became of it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ss2tf_excel.workbook.address import Area, Position, a1, qualified
-from ss2tf_excel.workbook.book import Book, ErrorValue, Formula, Grid, Sheet, Values
-
-SPILL = ErrorValue("#SPILL!")
+from ss2tf_excel.workbook.book import (
+    NOT_AVAILABLE,
+    SPILL,
+    Book,
+    ErrorValue,
+    Formula,
+    Grid,
+    Sheet,
+    Values,
+    same,
+)
 
 
 @dataclass(eq=False)
@@ -14,7 +23,10 @@ class Site:
     formula: Formula
     ours: bool  # It calls one of our functions.
     rows: Grid | None = None  # None if it was kept
-    kept_because: str = ""
+    kept_because: str = ""  # why the engine cannot calculate it
+    doubt: str = ""  # why the result may not be Excel's
+    has_arrays: bool = False  # Some part of it may be an array.
+    spreads: bool = False  # A script wrote it to work on arrays, as an ordinary formula cannot.
     sentence: str = ""  # why its result is an error, where we know
     wanted: Area | None = None  # the cells that a result of several needs, free or not
 
@@ -46,19 +58,41 @@ class Site:
         return f"{first.code} {self.sentence}".strip() if isinstance(first, ErrorValue) else None
 
     @property
-    def problem(self) -> str | None:
-        """A line for the report, if it was kept or one of our functions failed."""
-        if self.kept_because:
-            kept = "keeps its saved value" if self.anchor in self.sheet.values else "has no value"
-            return f"{self.address} {kept}: {self.kept_because}"
-        return f"{self.address} {self.error}" if self.ours and self.error else None
+    def failure(self) -> str:
+        """What went wrong, if it calls one of our functions."""
+        return (self.ours and ((self.kept_because and self.why_doubted) or self.error)) or ""
+
+    @property
+    def why_doubted(self) -> str:
+        if not self.kept_because:
+            return self.doubt
+        kept = "keeps its saved value" if self.anchor in self.sheet.values else "has no value"
+        return f"{kept}: {self.kept_because}"
+
+    @cached_property
+    def saved(self) -> Grid | None:
+        """The values that an earlier calculation left, if it left them all."""
+        top, left, bottom, right = self.formula.area
+        values = self.sheet.values
+        if self.formula.placeholder or not all(c in values for c in self.formula.area.cells()):
+            return None
+        return [[values[i, j] for j in range(left, right + 1)] for i in range(top, bottom + 1)]
+
+    @property
+    def changes(self) -> bool:
+        """Its cells are to hold other values than the file has."""
+        old = self.sheet.values
+        return self.rows is not None and (
+            self.area != self.formula.area
+            or not all(same(old.get(cell), new) for cell, new in self.values().items())
+        )
 
     def values(self) -> Values:
         """Give its results, or else its saved values, with #N/A for none rather than a false 0."""
         if self.rows is not None:
             return dict(zip(self.area.cells(), (v for row in self.rows for v in row), strict=True))
         saved = self.sheet.values
-        return {cell: saved.get(cell, ErrorValue("#N/A")) for cell in self.area.cells()}
+        return {cell: saved.get(cell, NOT_AVAILABLE) for cell in self.area.cells()}
 
 
 def calculated(book: Book, sites: list[Site]) -> Book:
@@ -68,4 +102,6 @@ def calculated(book: Book, sites: list[Site]) -> Book:
         sheet = sheets[site.sheet.name.lower()]
         sheet.values.update(site.values())
         sheet.formulas[site.anchor] = replace(site.formula, area=site.area)
+        if site.why_doubted:
+            sheet.doubtful.update(site.area.cells(), site.formula.area.cells())
     return replace(book, sheets=sheets)

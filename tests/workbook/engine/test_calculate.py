@@ -33,7 +33,7 @@ RESULT = [[9, 128, 314], [1, 5, 10]]
 )
 def test_a_call_spills_to_its_new_size(calculated, cells):
     report = calculated(MODEL | cells)
-    assert (report.calculated, report.failures, report.warnings) == (1, [], [])
+    assert (report.calculated, report.failures, report.doubts) == (1, [], [])
     assert values(report.output, "E1:H3") == [[*RESULT[0], None], [*RESULT[1], None], [None] * 4]
     assert stored_formula(report.output, "E1")[1] == "E1:G2"
     stored = parts(report.output)
@@ -73,7 +73,7 @@ def test_a_subtotal_over_hidden_rows_is_kept(tmp_path, recalc):
         tmp_path / "book.xlsx", {"A1": 1, "A2": 2, "A3": formula("SUBTOTAL(109,A1:A2)", 1)}
     )
     report = recalc(edit(book, '<row r="2"', '<row r="2" hidden="1"'))
-    assert values(report.output, "A3") == 1 and "hidden rows" in report.warnings[0]
+    assert values(report.output, "A3") == 1 and "SUBTOTAL" in report.doubts[0].reason
 
 
 def test_a_dragged_formula(calculated):
@@ -92,7 +92,7 @@ def test_a_dragged_formula_that_spills(calculated):
     first = formula("SS2TF(-A1,1,1,1)", t="shared", si=0, ref="A2:C2")
     report = calculated({"A1": 2, "C1": 5, "A2": first, "C2": formula("", t="shared", si=0)})
     assert values(report.output, "A2:D3") == [[1, 3, 1, 6], [1, 2, 1, 5]]
-    assert stored_formula(report.output, "C2") == ("=SS2TF(-C1,1,1,1)", "C2:D3")
+    assert stored_formula(report.output, "C2") == ("=_xll.SS2TF(-C1,1,1,1)", "C2:D3")
 
 
 @pytest.mark.parametrize("spill", ["_xlfn.ANCHORARRAY(E5)", "E5#", "S!$E$5#", "E5:G6", "plant"])
@@ -163,7 +163,7 @@ def test_a_table(tmp_path, recalc):
         sheet.add_table("A1:C3", {"name": "Plant", "columns": columns, "data": [[-1, -2], [1, -4]]})
         sheet.write_formula("E1", "=SS2TF(Plant[[x1]:[x2]],Plant[u],{1,0},0)")
     report = recalc(tmp_path / "book.xlsx")
-    assert values(report.output, "E1:G2") == [[5, 8, None], [1, 5, 6]] and not report.warnings
+    assert values(report.output, "E1:G2") == [[5, 8, None], [1, 5, 6]] and not report.doubts
 
 
 def test_a_workbook_from_openpyxl(tmp_path, recalc):
@@ -186,10 +186,10 @@ def test_a_workbook_from_openpyxl(tmp_path, recalc):
 )
 def test_a_blocked_spill(calculated, obstacle, after):
     report = calculated(MODEL | obstacle | {"E1": dynamic(CALL, "E1"), "A5": "=E1+1"}, after=after)
-    assert values(report.output, "E1:G1") == [["#SPILL!", None, None]]
-    assert values(report.output, "A5") == "#SPILL!"
+    assert values(report.output, "E1:G1") == [["#VALUE!", None, None]]
+    assert values(report.output, "A5") == "#VALUE!"
     assert values(report.output, "G2") in ("mine", 2) or "G2" not in obstacle
-    assert report.failures == [
+    assert list(map(str, report.failures)) == [
         "S!E1 #SPILL! Error: the result needs E1:G2, but not all of it is free"
     ]
 
@@ -197,14 +197,14 @@ def test_a_blocked_spill(calculated, obstacle, after):
 def test_two_spills_that_cross(calculated):
     report = calculated(MODEL | {"F1": dynamic(CALL, "F1"), "E2": dynamic(CALL, "E2")})
     assert sorted(map(str, [values(report.output, "F1"), values(report.output, "E2")])) == [
-        "#SPILL!",
+        "#VALUE!",
         "9",
     ]
     assert len(report.failures) == 1
 
 
 def test_a_spill_past_the_edge_of_the_sheet(calculated):
-    assert values(calculated(MODEL | {"XFD1": f"={CALL}"}).output, "XFD1") == "#SPILL!"
+    assert values(calculated(MODEL | {"XFD1": f"={CALL}"}).output, "XFD1") == "#VALUE!"
 
 
 def test_a_spill_larger_than_the_engines_own_limit(calculated):
@@ -217,7 +217,7 @@ def test_a_failure_is_an_error_above_a_sentence(calculated):
     report = calculated(cells)
     text = "Error: A, row 1, column 1 holds #DIV/0!. Fix that cell first"
     assert values(report.output, "C1:E2") == [["#DIV/0!", None, "caught"], [text, None, None]]
-    assert report.failures == [f"S!C1 #DIV/0! {text}"]
+    assert report.failures == [("S", "C1", f"#DIV/0! {text}")]
 
 
 @pytest.mark.parametrize(
@@ -225,10 +225,10 @@ def test_a_failure_is_an_error_above_a_sentence(calculated):
     [
         ("_xll.OTHER.ADDIN(A1)", "does not have the function OTHER.ADDIN"),
         ("IFERROR(MyMacro(A1),0)", "does not have the function MYMACRO"),
-        ('_xlfn.WEBSERVICE("x")', "does not have the function WEBSERVICE"),
+        ('_xlfn.WEBSERVICE("x")', "WEBSERVICE"),
         ("SUM(S:T!A1)", "across several sheets"),
-        ("SUMIF(A1:A2,1,D2)", "differ in size"),
-        ('IFERROR(SUM(INDIRECT("D1#")),0)', "cannot follow its INDIRECT"),
+        ("SUMIF(A1:A2,1,H2)", "SUMIF with such arguments"),
+        ('IFERROR(SUM(INDIRECT("D1#")),0)', "INDIRECT with such arguments"),
         ("nowhere+1", "cannot find nowhere"),
         ("1+*(", "does not parse"),
         ("B1+1", "circular"),
@@ -240,9 +240,8 @@ def test_what_the_engine_cannot_calculate_keeps_its_saved_value(calculated, text
     report = calculated(cells)
     assert values(report.output, "B1:C1") == [[-7, -14]]
     assert stored_formula(report.output, "B1")[0] == f"={text}"
-    assert (
-        report.warnings[0].startswith("S!B1 keeps its saved value") and reason in report.warnings[0]
-    )
+    assert report.doubts[0].cell == "B1" and reason in report.doubts[0].reason
+    assert [doubt.cell for doubt in report.doubts] == ["B1", "C1", "D1"]
     assert values(report.output, "E2") == 7 and not report.failures
 
 
@@ -256,7 +255,7 @@ def test_a_kept_spill_stays_whole_and_can_be_read(calculated):
 def test_one_of_ours_that_cannot_be_calculated_is_a_failure(calculated):
     report = calculated({"A1": formula("_xll.SS2TF(_xll.OTHER(),1,1)", 5)})
     assert (report.calculated, values(report.output, "A1")) == (0, 5)
-    assert report.failures[0].startswith("S!A1 keeps its saved value")
+    assert str(report.failures[0]).startswith("S!A1 keeps its saved value")
 
 
 def test_a_formula_with_no_saved_value_does_not_pass_for_0(calculated):

@@ -18,7 +18,7 @@ def web(seed, computed):
     """Give formulas scattered down column A, and the value that each row must have."""
     rng = random.Random(seed)
     rows = rng.sample(range(2, 62, 3), 20)
-    cells, known, spills = {f"A{rows[0]}": 1}, {rows[0]: 1}, set()
+    cells, known, spills = {f"A{rows[0]}": "=1"}, {rows[0]: 1}, set()
     for row in rows[1:]:
         sources = rng.choices(list(known)[-4:], k=2)
         terms = []
@@ -42,7 +42,7 @@ def test_random_webs_of_formulas(tmp_path, seed, computed):
     report = recalculate(write(tmp_path / "book.xlsx", cells))
     column = values(report.output, "A1:A62")
     assert {row: column[row - 1][0] for row in known} == known
-    assert not report.warnings
+    assert not report.doubts
 
 
 def test_computed_references_too_tangled_for_the_engine_are_reported(calculated):
@@ -50,4 +50,4 @@ def test_computed_references_too_tangled_for_the_engine_are_reported(calculated)
     for row in range(2, 30):  # Each address is known only once the one before has been followed.
         cells |= {f"A{row}": f'=INDIRECT("B"&A{row - 1}+1)', f"B{row}": f"=A{row - 1}+1"}
     report = calculated(cells)
-    assert "cannot order this many OFFSET or INDIRECT" in str(report.warnings)
+    assert "cannot order this many OFFSET or INDIRECT" in str(report.doubts)

@@ -76,7 +76,7 @@ def test_a_data_table_is_kept(calculated):
     table = formula("", 5, t="dataTable", ref="B1:B2", r1="A1")
     report = calculated({"A1": 1, "B1": table, "B2": 6, "C1": "=B1+B2"})
     assert values(report.output, "B1:C2") == [[5, 11], [6, None]]
-    assert report.warnings == ["S!B1 keeps its saved value: it is a data table"]
+    assert str(report.doubts[0]) == "S!B1 keeps its saved value: it is a data table"
 
 
 def test_rows_and_cells_without_addresses(tmp_path, recalc):

@@ -5,7 +5,7 @@ import math
 import signal
 import threading
 import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import groupby
 from typing import Any
@@ -14,8 +14,10 @@ from xml.sax.saxutils import escape, quoteattr
 import formualizer as fz
 
 from ss2tf_excel.errors import Unsupported, WorkbookError
+from ss2tf_excel.lti.numerics.doubles import SMALLEST
 from ss2tf_excel.workbook.address import Position, a1
-from ss2tf_excel.workbook.book import ErrorValue, Value, Values
+from ss2tf_excel.workbook.book import CALC, ErrorValue, Value, Values
+from ss2tf_excel.workbook.engine.arguments import Cell, Cells
 from ss2tf_excel.workbook.engine.tokens import unparsable
 from ss2tf_excel.workbook.xlsx import cellxml
 
@@ -45,6 +47,8 @@ _PACKAGE = "http://schemas.openxmlformats.org/package/2006"
 
 def from_raw(raw: Raw) -> Value:
     """Convert one cell of a result. A blank result is 0, as in Excel."""
+    if type(raw) is float and SMALLEST <= abs(raw) < math.inf:
+        return raw
     if isinstance(raw, dict):
         if raw["kind"] in _CODES:
             return ErrorValue(_CODES[raw["kind"]])
@@ -53,7 +57,9 @@ def from_raw(raw: Raw) -> Value:
         return raw
     if not isinstance(raw, int | float | None):
         return NOT_IMPLEMENTED
-    return float(raw or 0) if math.isfinite(raw or 0) else ErrorValue("#NUM!")
+    if not math.isfinite(raw or 0):
+        return ErrorValue("#NUM!")
+    return float(raw) if raw and abs(raw) >= SMALLEST else 0.0
 
 
 def to_raw(value: Value) -> Raw:
@@ -63,11 +69,22 @@ def to_raw(value: Value) -> Raw:
     return {"type": "Error", "kind": _KINDS.get(value.code) or own.get(value, "Value")}
 
 
-NOT_AVAILABLE, VALUE, NUM = (to_raw(ErrorValue(code)) for code in ("#N/A", "#VALUE!", "#NUM!"))
+def cells_of(raw: Raw) -> Cells:
+    """Convert a value or an array, keeping blanks. An empty array is #CALC!, as in Excel."""
+    rows = raw if isinstance(raw, list) else [[raw]]
+    if not rows or not rows[0]:
+        return [[CALC]]
+    return [[None if cell is None else from_raw(cell) for cell in row] for row in rows]
 
 
-def rows_of(raw: Raw) -> list[list[Raw]]:
-    return raw if isinstance(raw, list) else [[raw]]
+def raw_of(cells: Sequence[Sequence[Cell]]) -> Raw:
+    rows = [[None if cell is None else to_raw(cell) for cell in row] for row in cells]
+    return rows if len(rows) * len(rows[0]) > 1 else rows[0][0]
+
+
+def sheet_name(name: str) -> str:
+    """The engine starts with a Sheet1, and confuses it with one in other letter case."""
+    return "Sheet1" if name.lower() == "sheet1" else name
 
 
 def _scratch() -> fz.Workbook:
@@ -88,15 +105,21 @@ def knows(function: str) -> bool:
         return True
 
 
-def apply(function: str, calls: list[list[Raw]]) -> list[Raw]:
+def apply(function: str, calls: list[tuple[Cell, ...]]) -> list[Cell]:
     """Call a built-in function once for each list of single values."""
     workbook, width = _scratch(), len(calls[0])
-    workbook.set_values_batch("S", 1, 1, calls)
+    workbook.set_values_batch(
+        "S", 1, 1, [[to_raw(c) if c is not None else c for c in call] for call in calls]
+    )
     for row in range(1, len(calls) + 1):
         cells = ",".join(a1((row, column)) for column in range(1, width + 1))
         workbook.set_formula("S", row, width + 1, f"={function}({cells})")
     workbook.evaluate_all()
-    return [workbook.get_value("S", row, width + 1) for row in range(1, len(calls) + 1)]
+    return [from_raw(workbook.get_value("S", row, width + 1)) for row in range(1, len(calls) + 1)]
+
+
+class Stopped(WorkbookError):
+    """The engine gave up part of the way through."""
 
 
 class Engine:
@@ -112,6 +135,8 @@ class Engine:
         settings.enable_parallel = False
         settings.date_system = "1904" if from_1904 else "1900"
         config = fz.WorkbookConfig(mode=fz.WorkbookMode.Ephemeral, eval_config=settings)
+        sheets = {sheet_name(name): values for name, values in sheets.items()}
+        names = [(sheet and sheet_name(sheet), name, cells) for sheet, name, cells in names]
         try:
             self._workbook = fz.Workbook.from_bytes(
                 _values_file(sheets, names, from_1904), config=config
@@ -129,7 +154,7 @@ class Engine:
 
     def set_formula(self, sheet: str, position: Position, formula: str) -> None:
         try:
-            self._workbook.set_formula(sheet, *position, "=" + formula)
+            self._workbook.set_formula(sheet_name(sheet), *position, "=" + formula)
         except RuntimeError as error:
             if "#CIRC" in str(error):
                 raise Unsupported("it is part of a circular reference") from None
@@ -149,18 +174,30 @@ class Engine:
         previous = signal.signal(signal.SIGINT, interrupt) if in_main else None
         try:
             self._workbook.evaluate_all()
-        except Exception as error:
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:  # A panic in the engine is no Exception.
             if "dynamic dependency" in str(error):
                 raise Unsupported("the engine cannot order this many OFFSET or INDIRECT") from None
-            raise WorkbookError(f"the engine could not calculate it ({error})") from None
+            raise Stopped(f"the engine could not calculate it ({error})") from None
         finally:
             if previous is not None:
                 signal.signal(signal.SIGINT, previous)
             if interrupted:
                 raise KeyboardInterrupt
 
+    def fails_at(self, sheet: str, position: Position) -> bool:
+        """Calculate one cell, to find the formula that stopped the engine."""
+        try:
+            self._workbook.evaluate_cell(sheet_name(sheet), *position)
+        except KeyboardInterrupt:
+            raise
+        except BaseException:
+            return True
+        return False
+
     def value(self, sheet: str, position: Position) -> Value:
-        return from_raw(self._workbook.get_value(sheet, *position))
+        return from_raw(self._workbook.get_value(sheet_name(sheet), *position))
 
 
 def _values_file(

@@ -1,80 +1,67 @@
-"""Where the engine's built-in functions fall short of Excel's.
+"""The built-in functions that we supply, where an engineer's sheet needs more than the engine has.
 
 It lacks the matrix functions, which control work leans on. And most functions of single values do
 not spread over an array: ISNUMBER({1,2}) gives one FALSE, with no sign that anything is amiss.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from ss2tf_excel.lti.numerics.doubles import Reals
-from ss2tf_excel.workbook.engine import adapter, imaginary
-from ss2tf_excel.workbook.engine.adapter import NOT_AVAILABLE, NUM, VALUE, Raw
+from ss2tf_excel.workbook.book import CALC, NOT_AVAILABLE, NUM, VALUE, ErrorValue
+from ss2tf_excel.workbook.engine import adapter, imaginary, lookups, scalars
+from ss2tf_excel.workbook.engine.arguments import SKIPPED, Argument, Cell, Cells, side_by_side
 
 
 def names(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-# Every argument is a single value. `each` spreads these over arrays.
-ELEMENTWISE = frozenset(imaginary.SINGLE) | names("""
+# The engine's functions whose every argument is a single value. We spread them over arrays.
+ELEMENTWISE = names("""
     ABS ACOS ACOSH ACOT ASIN ASINH ATAN ATAN2 ATANH CEILING CEILING.MATH COMBIN COS COSH COT CSC
-    DEGREES EVEN EXP FACT FLOOR FLOOR.MATH INT LN LOG LOG10 MOD MROUND ODD POWER QUOTIENT RADIANS
-    ROUND ROUNDDOWN ROUNDUP SEC SIGN SIN SINH SQRT TAN TANH TRUNC ERF ERFC GAMMA GAMMALN
+    DEGREES EVEN EXP FACT FLOOR FLOOR.MATH INT LN LOG10 MOD MROUND ODD POWER QUOTIENT RADIANS
+    SEC SIGN SIN SINH SQRT SQRTPI TAN TANH ERF ERFC GAMMA GAMMALN NORM.DIST NORM.S.DIST FV PMT PV
+    NORM.S.INV BITAND BITOR BITXOR BIN2DEC DEC2BIN DEC2HEX HEX2DEC
     ERROR.TYPE ISBLANK ISERR ISERROR ISEVEN ISLOGICAL ISNA ISNONTEXT ISNUMBER ISODD ISTEXT N NOT T
-    CHAR CLEAN CODE CONCATENATE DOLLAR EXACT FIND FIXED LEFT LEN LOWER MID NUMBERVALUE PROPER
+    CHAR CLEAN CODE DOLLAR EXACT FIND FIXED LEFT LEN LOWER MID NUMBERVALUE PROPER
     REPLACE REPT RIGHT SEARCH SUBSTITUTE TEXT TRIM UNICHAR UNICODE UPPER VALUE
     DATE DAY HOUR MINUTE MONTH SECOND TIME WEEKDAY YEAR
 """)
-
-# These give one value whatever they are given, which saves watching their result.
-AGGREGATES = names("""
-    AND AVERAGE COLUMNS COUNT COUNTA COUNTIF COUNTIFS MATCH MAX MDETERM MIN NOW OR PI PRODUCT ROWS
-    SUBTOTAL SUM SUMIF SUMIFS SUMPRODUCT SUMSQ TEXTJOIN TODAY VLOOKUP
-""")
+# Older names of the same functions.
+ALIASES = {"STDEV": "STDEV.S", "STDEVP": "STDEV.P", "VAR": "VAR.S", "VARP": "VAR.P"}
 
 _LARGEST_UNIT = 2000
 
 
-def fit(rows: list[list[Raw]], height: int, width: int) -> list[list[Raw]]:
-    """Fill a rectangle as Excel does: one row or column repeats, and what is missing is #N/A."""
-
-    def stretched(items: list[Raw], length: int, missing: Raw) -> list[Raw]:
-        return items * length if len(items) == 1 else (items + [missing] * length)[:length]
-
-    wide = [stretched(row, width, NOT_AVAILABLE) for row in rows]
-    return stretched(wide, height, [NOT_AVAILABLE] * width)
+def _each(function: Callable[..., Cell], *arguments: Argument) -> Cells:
+    return [[function(*cells) for cells in row] for row in side_by_side(arguments)]
 
 
-def each(function: str, *arguments: Raw) -> Raw:
-    """Call a built-in function cell by cell."""
-    grids = list(map(adapter.rows_of, arguments))
-    height, width = max(map(len, grids)), max(len(grid[0]) for grid in grids)
-    columns = [[cell for row in fit(grid, height, width) for cell in row] for grid in grids]
-    calls = [list(call) for call in zip(*columns, strict=True)]
-    own = OWN.get(function)
-    results = [own(*call) for call in calls] if own else adapter.apply(function, calls)
-    rows = [results[i * width : (i + 1) * width] for i in range(height)]
-    return rows if len(results) > 1 else results[0]
+def _each_in_engine(name: str, *arguments: Argument) -> Cells:
+    rows = [list(row) for row in side_by_side(arguments)]
+    results = iter(adapter.apply(name, [cells for row in rows for cells in row]))
+    return [[next(results) for _ in row] for row in rows]
 
 
-def _on_matrices(function: Callable[..., Reals | float]) -> Callable[..., Raw]:
-    def call(*arguments: Raw) -> Raw:
-        grids = list(map(adapter.rows_of, arguments))
-        cells = [cell for grid in grids for row in grid for cell in row]
-        if faults := [cell for cell in cells if type(cell) not in (int, float)]:
-            return next((cell for cell in faults if isinstance(cell, dict)), VALUE)
-        try:
-            with np.errstate(all="ignore"):
-                result = np.asarray(function(*(np.array(grid, dtype=float) for grid in grids)))
-        except np.linalg.LinAlgError:
-            return NUM if len(grids[0]) == len(grids[0][0]) else VALUE
-        except (ValueError, TypeError):
-            return VALUE
-        return result.tolist() if np.isfinite(result).all() else NUM
+def _all_cells(function: Callable[..., Cell], *arguments: Argument) -> Cells:
+    return [[function(*(cell for argument in arguments for cell in argument.cells))]]
 
-    return call
+
+def _on_matrices(function: Callable[..., Reals | float], *arguments: Argument) -> Cells:
+    if faults := [cell for a in arguments for cell in a.cells if type(cell) is not float]:
+        return [[next((cell for cell in faults if isinstance(cell, ErrorValue)), VALUE)]]
+    try:
+        with np.errstate(all="ignore"):
+            result = np.atleast_2d(function(*(np.array(a.rows) for a in arguments)))
+    except np.linalg.LinAlgError:
+        return [[NUM if arguments[0].shape[0] == arguments[0].shape[1] else VALUE]]
+    except ValueError:
+        return [[VALUE]]
+    rows: Cells = result.tolist()
+    return rows if np.isfinite(result).all() else [[NUM]]
 
 
 def _unit(size: Reals) -> Reals:
@@ -83,12 +70,55 @@ def _unit(size: Reals) -> Reals:
     return np.eye(int(size.item()))
 
 
-# The functions that we add to the engine, or replace in it.
-OWN = {
-    **imaginary.SINGLE,
-    **imaginary.SEVERAL,
-    "MMULT": _on_matrices(lambda a, b: a @ b),
-    "MINVERSE": _on_matrices(np.linalg.inv),
-    "MDETERM": _on_matrices(np.linalg.det),
-    "MUNIT": _on_matrices(_unit),
+def _stack(*arrays: Argument) -> Cells:
+    width = max(array.shape[1] for array in arrays)
+    return [row + [NOT_AVAILABLE] * (width - len(row)) for array in arrays for row in array.rows]
+
+
+def _turned(rows: Cells) -> Cells:
+    return [list(column) for column in zip(*rows, strict=True)]
+
+
+def _instead(is_caught: Callable[[Cell], bool], value: Argument, other: Argument) -> Cells:
+    if value.size == 1 and not is_caught(value.value):
+        return value.rows
+    return _each(lambda own, spare: spare if is_caught(own) else own, value, other)
+
+
+def _cut(array: Argument, *counts: Argument, take: bool) -> Cells:
+    """TAKE or DROP rows, then columns; from the end for a negative count."""
+    rows = array.rows
+    for count in (*counts, SKIPPED)[:2]:
+        if isinstance(count.value, ErrorValue | str):
+            return [[count.value if isinstance(count.value, ErrorValue) else VALUE]]
+        if not count.skipped:
+            k = int(count.value or 0)
+            rows = rows[:k] if (k >= 0) == take else rows[k:]
+        if not rows:
+            return [[CALC]]
+        rows = _turned(rows)
+    return rows
+
+
+OWN: dict[str, Callable[..., Cells]] = {
+    **{name: partial(_each, f) for name, f in (scalars.FUNCTIONS | imaginary.SINGLE).items()},
+    **{name: partial(_all_cells, f) for name, f in imaginary.SEVERAL.items()},
+    **lookups.FUNCTIONS,
+    "CONCAT": partial(_all_cells, scalars.FUNCTIONS["&"]),
+    "MMULT": partial(_on_matrices, np.matmul),
+    "MINVERSE": partial(_on_matrices, np.linalg.inv),
+    "MDETERM": partial(_on_matrices, np.linalg.det),
+    "MUNIT": partial(_on_matrices, _unit),
+    "TAKE": partial(_cut, take=True),
+    "DROP": partial(_cut, take=False),
+    "VSTACK": _stack,
+    "HSTACK": lambda *arrays: _turned(_stack(*(Argument.of(_turned(a.rows)) for a in arrays))),
+}
+# We stand in for these only where an argument may be an array, not a range.
+FOR_ARRAYS: dict[str, Callable[..., Cells]] = {
+    **{name: partial(_each_in_engine, name) for name in ELEMENTWISE},
+    "INDEX": lookups.index,
+    "IFERROR": partial(_instead, lambda value: isinstance(value, ErrorValue)),
+    "IFNA": partial(_instead, lambda value: value == NOT_AVAILABLE),
+    "TOROW": lambda array: [array.cells],
 }

@@ -6,18 +6,22 @@ with each cell of that spill as a formula that depends on its first cell, until 
 """
 
 from collections.abc import Callable
+from functools import partial
 
 from ss2tf_excel.errors import Unsupported, WorkbookError
 from ss2tf_excel.workbook.address import Area, a1
-from ss2tf_excel.workbook.book import Book, ErrorValue, Kind
-from ss2tf_excel.workbook.engine import adapter, builtins, spills
-from ss2tf_excel.workbook.engine.adapter import Engine, Raw
+from ss2tf_excel.workbook.book import NOT_AVAILABLE, SPILL, Book, ErrorValue, Grid, Kind
+from ss2tf_excel.workbook.engine import adapter, scalars, spills
+from ss2tf_excel.workbook.engine.adapter import Engine, Raw, Stopped
+from ss2tf_excel.workbook.engine.arguments import fit
 from ss2tf_excel.workbook.engine.callbacks import Callbacks
+from ss2tf_excel.workbook.engine.evidence import Sheets
+from ss2tf_excel.workbook.engine.ledger import Ledger
 from ss2tf_excel.workbook.engine.spills import Obstacles, Plan
 from ss2tf_excel.workbook.formulas import translate
 from ss2tf_excel.workbook.formulas.surroundings import Links, Surroundings
-from ss2tf_excel.workbook.formulas.translate import Translation
-from ss2tf_excel.workbook.site import SPILL, Site
+from ss2tf_excel.workbook.formulas.translation import Translation
+from ss2tf_excel.workbook.site import Site
 
 Progress = Callable[[int, int], None]  # our formulas done, and in all
 
@@ -26,7 +30,8 @@ _SPILLED = "SS2TF_SPILLED"  # (site, row, column, the spill's first cell)
 _MOST_PASSES = 100
 
 
-def calculate(book: Book, links: Links, progress: Progress) -> list[Site]:
+def calculate(book: Book, links: Links, progress: Progress, overwrite: bool = False) -> list[Site]:
+    """`overwrite` takes the engine's results even where they are not proved."""
     around = Surroundings(book, links)
     sites = [
         Site(sheet, formula, translate.calls_ours(formula.text))
@@ -35,9 +40,10 @@ def calculate(book: Book, links: Links, progress: Progress) -> list[Site]:
     ]
     assumed: Plan | None = None
     for _ in range(_MOST_PASSES):
-        one = _Pass(sites, around, assumed)
+        one = _Pass(sites, around, assumed, Ledger(overwrite))
         found = one.run(progress)
         if found == (assumed or Plan({}, frozenset())) and one.stands:
+            one.ledger.spread_doubt(sites)
             return sites
         assumed = found
     raise WorkbookError(f"the formulas did not settle in {_MOST_PASSES} passes")
@@ -46,19 +52,29 @@ def calculate(book: Book, links: Links, progress: Progress) -> list[Site]:
 class _Pass:
     """One run of a fresh engine."""
 
-    def __init__(self, sites: list[Site], around: Surroundings, assumed: Plan | None) -> None:
-        self.sites, self.around, self.assumed = sites, around, assumed
+    def __init__(
+        self, sites: list[Site], around: Surroundings, assumed: Plan | None, ledger: Ledger
+    ) -> None:
+        self.sites, self.around, self.assumed, self.ledger = sites, around, assumed, ledger
         self.translations = self._translations()
         self.obstacles = {
             sheet.name: Obstacles(sheet, around.constants[sheet.name])
             for sheet in around.book.sheets.values()
         }
         for site in sites:
-            site.rows, site.sentence, site.wanted = None, "", None
+            site.rows, site.sentence, site.doubt, site.wanted = None, "", "", None
             if site.kept_because or site.formula.kind is Kind.FIXED:
                 self.obstacles[site.sheet.name].add(site.formula.area)
         self.spilling: set[Site] = set()  # those that no obstacle blocks
         self.stands = False  # Every formula that the pass took on was calculated.
+
+        self.values = {name: dict(values) for name, values in around.constants.items()}
+        for site in sites:
+            if site.kept_because:
+                self.values[site.sheet.name].update(site.values())
+        for name, (sheet, saved) in around.linked.items():
+            ledger.enter_linked(name, sheet, saved)
+        self.sheets = Sheets(self.values)
 
     def _translations(self) -> dict[int, Translation]:
         """Translate until it is known which formulas are kept: `A1#` depends on that."""
@@ -77,6 +93,7 @@ class _Pass:
                         site.formula, site.sheet, number, self.around
                     )
                     site.ours |= translations[number].ours
+                    site.has_arrays = translations[number].has_arrays
                 except Unsupported as reason:
                     site.kept_because, settled = str(reason), False
             if settled:
@@ -93,7 +110,7 @@ class _Pass:
     def run(self, progress: Progress) -> Plan | None:
         """Calculate, and give the plan for the next pass."""
         total = sum(site.ours for site in self.sites)
-        callbacks = Callbacks(self.around.other_names, lambda done: progress(done, total))
+        callbacks = Callbacks(self.translations, self.sheets, lambda done: progress(done, total))
         machine = self._engine(callbacks)
         if self._kept_more():
             return self.assumed
@@ -106,16 +123,27 @@ class _Pass:
                 if translation.computes_references:
                     self.sites[number].kept_because = str(reason)
             return self.assumed
+        except Stopped:
+            self._blame(self._engine(callbacks))
+            if not self._kept_more():
+                raise
+            return self.assumed
 
         for number, translation in self.translations.items():
             site = self.sites[number]
-            first = machine.value(site.sheet.name, site.anchor)
-            if site.rows is None or first != site.rows[0][0]:
-                site.rows = [[first]]
+            if machine.value(site.sheet.name, site.anchor) == adapter.CIRCULAR:
+                site.rows = [[adapter.CIRCULAR]]
+            site.rows = site.rows or [[adapter.NOT_IMPLEMENTED]]  # if it never got to a result
             site.sentence = callbacks.sentence(number)
-            site.kept_because = callbacks.doubt(number) or _doubt(site, translation)
+            site.kept_because = site.kept_because or _beyond_the_engine(site, translation)
         self.stands = not self._kept_more()
         return self._plan()
+
+    def _blame(self, machine: Engine) -> None:
+        """Keep the formulas at which the engine stops."""
+        for site in (self.sites[number] for number in self.translations):
+            if site.rows is None and machine.fails_at(site.sheet.name, site.anchor):
+                site.kept_because = "the engine fails on it, or on a formula that it reads"
 
     def _plan(self) -> Plan:
         return spills.plan(
@@ -126,19 +154,16 @@ class _Pass:
         )
 
     def _engine(self, callbacks: Callbacks) -> Engine:
-        sheets = {name: dict(values) for name, values in self.around.constants.items()}
-        for site in self.sites:
-            if site.kept_because:
-                sheets[site.sheet.name].update(site.values())
-        machine = Engine(sheets, self.around.range_names, self.around.book.dates_from_1904)
-        own: dict[str, Callable[..., Raw]] = {_RESULT: self._result, _SPILLED: self._spilled}
-        for name, function in (own | callbacks.functions() | builtins.OWN).items():
-            machine.register(name, function)
+        machine = Engine(self.values, self.around.range_names, self.around.book.dates_from_1904)
+        own: dict[str, Callable[..., Raw]] = {
+            _RESULT: partial(self._result, callbacks),
+            _SPILLED: self._spilled,
+        }
+        for name, function in (own | callbacks.functions()).items():
+            machine.register(name, partial(self._guarded, function))
 
         for number, translation in self.translations.items():
-            site, text = self.sites[number], translation.text
-            if translation.may_be_array or site.formula.kind is Kind.FIXED:
-                text = f"{_RESULT}({number},{text})"
+            site, text = self.sites[number], f"{_RESULT}({number},{translation.text})"
             try:
                 for row, column in list((self._extent(site) or Area.at(site.anchor)).cells())[1:]:
                     place = f"{row - site.anchor[0]},{column - site.anchor[1]}"
@@ -149,24 +174,48 @@ class _Pass:
                 site.kept_because = str(reason)
         return machine
 
-    def _result(self, number: float, raw: Raw) -> Raw:
+    def _guarded(self, function: Callable[..., Raw], number: float, *arguments: Raw) -> Raw:
+        """The engine would turn a fault of ours into #VALUE! without a word."""
+        try:
+            return function(number, *arguments)
+        except Exception as error:
+            self.sites[int(number)].kept_because = f"calculating it failed ({error!r:.80})"
+            return adapter.to_raw(NOT_AVAILABLE)
+
+    def _result(self, callbacks: Callbacks, number: float, raw: Raw) -> Raw:
         """Take a formula's result, and give what the engine is to hold of it."""
-        site, rows = self.sites[int(number)], adapter.rows_of(raw)
-        fixed = site.formula.kind is Kind.FIXED
-        if fixed:
-            rows = builtins.fit(rows, *site.formula.area.shape)
-        site.rows = [list(map(adapter.from_raw, row)) for row in rows]
-        area, site.wanted = site.area, None
+        site, evidence = self.sites[int(number)], callbacks.evidence(int(number))
+        rows: Grid = [[0.0 if c is None else c for c in row] for row in adapter.cells_of(raw)]
+        last_term = evidence.translation.last_term
+        term = evidence.argument(last_term) if last_term else None
+        if term and isinstance(term.value, float) and isinstance(rows[0][0], float):
+            rows = [[scalars.snapped(rows[0][0], term.value)]]
+        if site.formula.kind is Kind.FIXED:
+            rows = fit(rows, *site.formula.area.shape, NOT_AVAILABLE)
+
+        self._place(site, rows, evidence.translation)
+        assert site.rows
+        if not _beyond_the_engine(site, evidence.translation):
+            settled = self.ledger.settle(site, site.rows, evidence)
+            if not (site.blocked and settled == site.rows):
+                self._place(site, settled, evidence.translation)
+        site.spreads = site.formula.kind is Kind.SCRIPTED and bool(evidence.spread_over_array())
+        self.ledger.enter(site)
+        self.sheets.put(site.sheet.name, site.values())
+        spills_itself = site in self.spilling and not self.assumed
+        whole = spills_itself and site.area.size <= adapter.LARGEST_SPILL
+        return adapter.raw_of(site.rows if whole else [site.rows[0][:1]])
+
+    def _place(self, site: Site, rows: Grid, translation: Translation) -> None:
+        """Give a formula its cells, or #SPILL! if they are not free."""
+        site.rows, site.wanted = rows, None
         self.spilling.discard(site)
-        if area.size > 1 and self.translations[int(number)].spills:
+        if (area := site.area).size > 1 and translation.spills:
             site.wanted = area
-            if fixed or not self.obstacles[site.sheet.name].block(area):
+            if site.formula.kind is Kind.FIXED or not self.obstacles[site.sheet.name].block(area):
                 self.spilling.add(site)
             if site not in self.spilling or (self.assumed and site in self.assumed.crossed):
                 site.rows = [[SPILL]]
-            elif not self.assumed and area.size <= adapter.LARGEST_SPILL:
-                return [list(map(adapter.to_raw, row)) for row in site.rows]
-        return adapter.to_raw(site.rows[0][0])
 
     def _spilled(self, number: float, row: float, column: float, _first: Raw) -> Raw:
         try:
@@ -175,16 +224,13 @@ class _Pass:
             return None
 
 
-def _doubt(site: Site, translation: Translation) -> str:
-    """Say why a result cannot be trusted to be Excel's, if it cannot."""
+def _beyond_the_engine(site: Site, translation: Translation) -> str:
+    """Say why what the engine gave is no result at all, if it is not."""
     cells = {value for row in site.rows or () for value in row if isinstance(value, ErrorValue)}
-    saved = site.sheet.values.get(site.anchor)
     if adapter.CIRCULAR in cells:
         return "it is part of a circular reference, or depends on one"
     if adapter.NOT_IMPLEMENTED in cells:
         return "it needs something that the engine does not have"
     if site.area.size > 1 and not translation.spills:
         return "Excel takes one cell of its result, and the engine cannot tell which"
-    if ErrorValue("#NAME?") in cells and not site.sentence and saved not in (None, *cells):
-        return "the engine gives #NAME? for it"
     return ""

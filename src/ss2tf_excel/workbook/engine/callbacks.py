@@ -12,28 +12,27 @@ from ss2tf_excel.cells.call import failure
 from ss2tf_excel.errors import EXCEL_ERRORS
 from ss2tf_excel.udfs import FUNCTIONS
 from ss2tf_excel.workbook.book import ErrorValue
-from ss2tf_excel.workbook.engine import adapter, builtins, doubts
+from ss2tf_excel.workbook.engine import adapter, builtins
 from ss2tf_excel.workbook.engine.adapter import Raw
-from ss2tf_excel.workbook.formulas import translate
+from ss2tf_excel.workbook.engine.arguments import SKIPPED
+from ss2tf_excel.workbook.engine.evidence import Evidence, Sheets
+from ss2tf_excel.workbook.formulas.translation import OURS, OWN, WATCH, Translation, Watched
 
 _KINDS = {code: kind for kind, code in EXCEL_ERRORS.items()}
 _MOST_ARGUMENTS = {name: len(signature(f).parameters) for name, f in FUNCTIONS.items()}
 
 
 class Callbacks:
-    def __init__(self, other_names: set[str], on_call: Callable[[int], None]) -> None:
+    def __init__(
+        self, translations: dict[int, Translation], sheets: Sheets, on_call: Callable[[int], None]
+    ) -> None:
         """`on_call` hears how many formulas have called our functions so far."""
-        self._other_names, self._on_call = other_names, on_call
-        # Each by formula, then by place in the formula.
-        self._sentences: dict[float, dict[float, str]] = {}
-        self._doubts: dict[float, dict[float, str]] = {}
+        self._translations, self._sheets, self._on_call = translations, sheets, on_call
+        self._sentences: dict[float, dict[float, str]] = {}  # by formula, then by place in it
+        self._evidence: dict[float, Evidence] = {}
 
     def functions(self) -> dict[str, Callable[..., Raw]]:
-        return {
-            translate.OURS: self.ours,
-            translate.CHECK: self.check,
-            translate.EACH: builtins.each,
-        }
+        return {OURS: self.ours, OWN: self.own, WATCH: self.watch}
 
     def ours(self, site: float, place: float, name: str, *arguments: Raw) -> Raw:
         """Call a worksheet function with what PyXLL would hand it."""
@@ -57,27 +56,39 @@ class Callbacks:
             for row in result
         ]
 
-    def check(self, site: float, place: float, name: str, value: Raw) -> Raw:
-        """Note whether the engine can be trusted with an argument, and pass it on."""
-        test, reason = doubts.CHECKS[name]
-        unknown = name == "address" and str(value).lower().rpartition("!")[2] in self._other_names
-        self._doubts.setdefault(site, {})[place] = reason if unknown or test(value) else ""
-        return adapter.rows_of(value)[0][0] if name == "single" else value
+    def own(self, site: float, number: float, *given: Raw) -> Raw:
+        """Call one of the built-in functions that we supply."""
+        evidence = self._open(site)
+        name, sources, *_ = evidence.translation.uses[int(number)]
+        for source, raw in zip(sources, given, strict=True):
+            if isinstance(source, Watched):
+                evidence.seen[source.slot] = adapter.cells_of(raw)
+        function = builtins.OWN.get(name) or builtins.FOR_ARRAYS[name]
+        return adapter.raw_of(function(*(evidence.argument(s) or SKIPPED for s in sources)))
+
+    def watch(self, site: float, slot: float, value: Raw) -> Raw:
+        """Note a value, and pass it on."""
+        cells = self._open(site).seen[int(slot)] = adapter.cells_of(value)
+        return value if value and value != [[]] else adapter.raw_of(cells)
+
+    def _open(self, site: float) -> Evidence:
+        if site not in self._evidence:
+            self._evidence[site] = Evidence(self._translations[int(site)], self._sheets)
+        return self._evidence[site]
+
+    def evidence(self, site: int) -> Evidence:
+        """Hand over what was seen of a formula that the engine has just finished."""
+        self._open(site)
+        return self._evidence.pop(site)
 
     def sentence(self, site: int) -> str:
         """Give the reason why the first of a formula's calls failed, or ""."""
         return next(filter(None, self._sentences.get(site, {}).values()), "")
 
-    def doubt(self, site: int) -> str:
-        """Give a reason not to trust a formula's result, or ""."""
-        return next(filter(None, self._doubts.get(site, {}).values()), "")
-
 
 def _as_from_excel(raw: Raw) -> object:
-    if isinstance(raw, list):
-        return [_as_from_excel(item) for item in raw]
-    if isinstance(raw, dict):
-        error = adapter.from_raw(raw)
-        assert isinstance(error, ErrorValue)
-        return _KINDS.get(error.code, RuntimeError)()
-    return float(raw) if type(raw) is int else raw
+    def convert(cell: object) -> object:
+        return _KINDS.get(cell.code, RuntimeError)() if isinstance(cell, ErrorValue) else cell
+
+    rows = [list(map(convert, row)) for row in adapter.cells_of(raw)]
+    return rows if isinstance(raw, list) else rows[0][0]

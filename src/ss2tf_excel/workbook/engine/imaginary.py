@@ -6,38 +6,39 @@ import operator
 import re
 from collections.abc import Callable
 
-from ss2tf_excel.workbook.engine import adapter
-from ss2tf_excel.workbook.engine.adapter import NUM, VALUE, Raw
+from ss2tf_excel.workbook.book import DIV_0, NUM, VALUE, ErrorValue
+from ss2tf_excel.workbook.engine.arguments import Cell
+from ss2tf_excel.workbook.engine.scalars import as_text
 
 
-def _read(cell: Raw) -> complex:
-    if isinstance(cell, str) and not re.fullmatch(r"[-+.0-9eE]*[ij]?", cell):
+def read(cell: Cell) -> complex:
+    """Read a number, or text such as "1+2i". Anything else is a ValueError."""
+    if isinstance(cell, str) and re.fullmatch(r"[-+.0-9eE]*[ij]?", cell):
+        return complex(cell.replace("i", "j") or 0)
+    if isinstance(cell, str | ErrorValue):
         raise ValueError
-    return complex(cell.replace("i", "j") or 0) if isinstance(cell, str) else complex(cell or 0)
+    return complex(cell or 0)
 
 
 def _write(z: complex, suffix: str) -> str:
     """Spell a number as Excel does, to 15 digits."""
-    real, imaginary = f"{z.real + 0.0:.15G}", f"{z.imag:+.15G}"
     if not z.imag:
-        return real
-    term = (imaginary[0] if imaginary[1:] == "1" else imaginary) + suffix
-    return real + term if z.real else term.removeprefix("+")
+        return as_text(z.real)
+    size = as_text(abs(z.imag))
+    term = "+-"[z.imag < 0] + size * (size != "1") + suffix
+    return as_text(z.real) + term if z.real else term.removeprefix("+")
 
 
-def _on_text(function: Callable[..., complex | float]) -> Callable[..., Raw]:
-    def call(*arguments: Raw) -> Raw:
-        cells = [
-            cell for argument in arguments for row in adapter.rows_of(argument) for cell in row
-        ]
-        if faults := [cell for cell in cells if isinstance(cell, dict | bool)]:
-            return faults[0] if isinstance(faults[0], dict) else VALUE
+def _on_text(function: Callable[..., complex | float | ErrorValue]) -> Callable[..., Cell]:
+    def call(*cells: Cell) -> Cell:
+        if faults := [cell for cell in cells if isinstance(cell, ErrorValue | bool)]:
+            return faults[0] if isinstance(faults[0], ErrorValue) else VALUE
         try:
-            result = function(*map(_read, cells))
-        except TypeError:
-            return VALUE
+            result = function(*map(read, cells))
         except (ArithmeticError, ValueError):
             return NUM
+        if isinstance(result, ErrorValue):
+            return result
         if not cmath.isfinite(result):
             return NUM
         suffix = "j" if any(str(cell).endswith("j") for cell in cells) else "i"
@@ -49,11 +50,11 @@ def _on_text(function: Callable[..., complex | float]) -> Callable[..., Raw]:
 # Each argument of these is one value. COMPLEX's third only picks the letter.
 SINGLE = {
     name: _on_text(function)
-    for name, function in dict[str, Callable[..., complex | float]](
+    for name, function in dict[str, Callable[..., complex | float | ErrorValue]](
         COMPLEX=lambda x, y, letter=None: complex(x.real, y.real),
         IMABS=abs,
         IMAGINARY=lambda z: z.imag,
-        IMARGUMENT=lambda z: cmath.phase(z) if z else math.nan,
+        IMARGUMENT=lambda z: cmath.phase(z) if z else DIV_0,
         IMCONJUGATE=complex.conjugate,
         IMCOS=cmath.cos,
         IMDIV=operator.truediv,

@@ -5,7 +5,8 @@ from typing import Protocol
 
 from ss2tf_excel.errors import Unsupported
 from ss2tf_excel.workbook.address import Area, Position
-from ss2tf_excel.workbook.book import Book, Sheet
+from ss2tf_excel.workbook.book import Book, Sheet, Values
+from ss2tf_excel.workbook.engine.adapter import sheet_name
 from ss2tf_excel.workbook.formulas import syntax
 from ss2tf_excel.workbook.formulas.syntax import Reference
 
@@ -20,6 +21,9 @@ class Links(Protocol):
     def note_use(self, key: str, sheet: str, area: Area) -> None:
         """Note that a formula reads these cells."""
 
+    def saved(self, key: str, sheet: str) -> Values:
+        """Give the values of a linked sheet that were saved with the link."""
+
 
 class Surroundings:
     def __init__(self, book: Book, links: Links) -> None:
@@ -29,9 +33,9 @@ class Surroundings:
         self.extents: dict[tuple[str, Position], Area] = {}  # of the spills whose size is known
         # INDIRECT finds the names of plain ranges, and no others.
         self.range_names = list(self._range_names())
-        self.other_names = {name for _, name in book.names} - {n for _, n, _ in self.range_names}
-        self.other_names |= {t.name.lower() for sheet in book.sheets.values() for t in sheet.tables}
         self._borrowed: dict[tuple[str, str], str] = {}
+        # By their names in the engine: the borrowed sheets, and the values saved with their links.
+        self.linked: dict[str, tuple[Sheet, Values]] = {}
         self._last_cells: dict[str, Position] = {}
 
     def borrowed(self, key: str, sheet: str, area: Area) -> str | None:
@@ -47,7 +51,12 @@ class Surroundings:
             while name in self.book.sheets:
                 name += "_"
             self._borrowed[key, source.name], self.constants[name] = name, source.values
+            self.linked[name] = source, self.links.saved(key, source.name)
         return self._borrowed[key, source.name]
+
+    def engine_name(self, sheet: str) -> str:
+        """Spell a sheet's name as the engine does, whatever its letter case in a formula."""
+        return sheet_name(own.name if (own := self.book.sheets.get(sheet.lower())) else sheet)
 
     def extent(self, link: str | None, sheet: str, anchor: Position) -> Area | None:
         """Give the cells that `anchor#` stands for, or None if the engine is to find them."""

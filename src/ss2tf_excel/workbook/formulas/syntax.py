@@ -2,11 +2,17 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from ss2tf_excel.errors import Unsupported
 from ss2tf_excel.workbook.address import Area, shifted
 from ss2tf_excel.workbook.engine.tokens import Role, tokenize
 
+_BINDING = {
+    sign: strength
+    for strength, signs in enumerate(("= <> < <= > >=", "&", "+ -", "* /", "^"))
+    for sign in signs.split()
+}
 _DEEPEST = 100  # Excel allows 64 levels.
 _PREFIX = r"'(?:[^']|'')*'!|[^'!\[]*(?:\[[^\]]*\])?[^'!\[]*!"
 _OPERAND = re.compile(rf"({_PREFIX})?(.*)", re.DOTALL)
@@ -76,6 +82,49 @@ def _reference(text: str) -> Reference:
     match = _OPERAND.fullmatch(text)
     assert match  # The pattern takes any text.
     return Reference(match[1] or "", match[2])
+
+
+def solid(nodes: list[Node]) -> list[Node]:
+    """Drop the spaces, except one between two ranges, which asks for their intersection."""
+    kept: list[Node] = []
+    spaced = False
+    for node in nodes:
+        if isinstance(node, str) and node.isspace():
+            spaced = True
+            continue
+        if spaced and kept and not isinstance(node, str) and not isinstance(kept[-1], str):
+            kept.append(" ")
+        kept.append(node)
+        spaced = False
+    return kept
+
+
+def only(nodes: list[Node]) -> Node | None:
+    """Give the one node of an argument, spaces aside."""
+    return kept[0] if len(kept := solid(nodes)) == 1 else None
+
+
+def split(nodes: list[Node]) -> tuple[list[list[Node]], list[str]]:
+    """Split at the operators that bind least. Give the operands, and the signs between them."""
+    between = [
+        (i, node)
+        for i, node in enumerate(nodes)
+        if i and isinstance(node, str) and node in _BINDING and not _is_prefix(nodes[i - 1])
+    ]
+    least = min((_BINDING[sign] for _, sign in between), default=0)
+    cuts = [(i, sign) for i, sign in between if _BINDING[sign] == least]
+    edges = [-1, *(i for i, _ in cuts), len(nodes)]
+    return [nodes[a + 1 : b] for a, b in pairwise(edges)], [sign for _, sign in cuts]
+
+
+def _is_prefix(node: Node) -> bool:
+    return isinstance(node, str) and (node in _BINDING or node == "@")
+
+
+def declared(call: Call) -> set[str]:
+    """Give the variables that a LET or a LAMBDA brings in, in upper case."""
+    step = {"LET": 2, "LAMBDA": 1}.get(call.bare_name)
+    return {str(only(nodes)).upper() for nodes in call.arguments[:-1:step]} if step else set()
 
 
 def dragged(nodes: list[Node], rows: int, columns: int) -> list[Node]:

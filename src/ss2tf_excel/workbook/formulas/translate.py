@@ -1,49 +1,38 @@
 """From a formula as a file stores it to one that the engine calculates as Excel would."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from typing import NamedTuple
 
-from ss2tf_excel.cells.series import MOST_POINTS
-from ss2tf_excel.cells.shapes import MOST_STATES
 from ss2tf_excel.errors import Unsupported
 from ss2tf_excel.udfs import FUNCTIONS
-from ss2tf_excel.workbook.address import COLUMNS, ROWS, Area, qualified
+from ss2tf_excel.workbook.address import Area
 from ss2tf_excel.workbook.book import Formula, Kind, Sheet
-from ss2tf_excel.workbook.engine import adapter, builtins, doubts
-from ss2tf_excel.workbook.formulas import syntax, tables
+from ss2tf_excel.workbook.engine import adapter, builtins, lookups, scalars
+from ss2tf_excel.workbook.engine.arguments import SKIPPED, Argument, Cell
+from ss2tf_excel.workbook.engine.proof import Parameter, Proof, Takes
+from ss2tf_excel.workbook.engine.proved import PROVED, UNPROVED
+from ss2tf_excel.workbook.formulas import syntax
+from ss2tf_excel.workbook.formulas.references import Definition, Mode, Resolver, Scope
 from ss2tf_excel.workbook.formulas.surroundings import Surroundings
 from ss2tf_excel.workbook.formulas.syntax import Call, Node, Reference
+from ss2tf_excel.workbook.formulas.translation import (
+    OURS,
+    OWN,
+    WATCH,
+    Range,
+    Source,
+    Translation,
+    Use,
+    Watched,
+)
 
-# The functions that a calculation adds to the engine. SITE numbers the formula that calls them.
-OURS = "SS2TF_CALL"  # (site, place in the formula, name, arguments...)
-EACH = "SS2TF_EACH"  # (name, arguments...)
-CHECK = "SS2TF_CHECK"  # (site, place in the formula, the name of a check, value)
-
-_LINK = re.compile(r"(.*)\[(.*)\](.*)", re.DOTALL)
-_MOST_NAMES = 2000  # Names defined by other names can multiply.
-_LARGEST_ARGUMENT = 5_000_000  # cells
-
-
-@dataclass
-class Translation:
-    text: str = ""
-    ours: bool = False  # It calls one of our functions, perhaps through a name.
-    may_be_array: bool = False
-    spills: bool = False
-    reads: list[tuple[str, Area]] = field(default_factory=list)  # in this book, by sheet
-    computes_references: bool = False  # so it may read other cells too
-
-
-@dataclass(frozen=True)
-class _Scope:
-    """Where a piece of a formula stands."""
-
-    sheet: str | None
-    link: str | None = None  # inside the definition of a linked workbook's name
-    variables: frozenset[str] = frozenset()  # of LET and LAMBDA
-    names: tuple[str, ...] = ()  # whose definitions we are inside
-    single: bool = False  # Excel takes one cell of a range or an array here.
-    in_ours: bool = False
+_OUR_CALL = re.compile(
+    rf"(?<![\w.])(?:_xll\.)?(?:{'|'.join(map(re.escape, FUNCTIONS))})\(", re.IGNORECASE
+)
+_GIVE_REFERENCES = builtins.names("CHOOSE IF INDEX INDIRECT OFFSET XLOOKUP")
+_LARGEST_OPERAND = 100_000  # cells. Larger ranges are left to the engine's own operators.
+_SOME_NUMBER = Argument.of([[1.0]])  # stands for a value of which only the kind matters
 
 
 def calls_ours(formula: str) -> bool:
@@ -51,225 +40,370 @@ def calls_ours(formula: str) -> bool:
     return bool(_OUR_CALL.search(re.sub(r'"[^"]*"', "", formula)))
 
 
-_OUR_CALL = re.compile(
-    rf"(?<![\w.])(?:_xll\.)?(?:{'|'.join(map(re.escape, FUNCTIONS))})\(", re.IGNORECASE
-)
-
-
 def translate(formula: Formula, sheet: Sheet, site: int, around: Surroundings) -> Translation:
-    """Raise Unsupported for a formula that the engine would get wrong or cannot read."""
+    """Raise Unsupported for a formula that the engine cannot calculate."""
     if formula.kind is Kind.DATA_TABLE:
         raise Unsupported("it is a data table")
-    return _Translator(formula, site, around).run(sheet)
+    try:
+        return _Translator(formula, site, around).run(sheet)
+    except RecursionError:
+        raise Unsupported("it is nested too deeply") from None
 
 
-Piece = tuple[str, bool]  # text, and whether it may be an array
+class _Piece(NamedTuple):
+    text: str
+    array: bool = False  # It may be one.
+    source: Source | None = None  # where known without the engine
+    number: bool = False  # It is surely one number, or an error.
+    reference: bool = False  # It may be a range that the formula works out.
 
 
 class _Translator:
     def __init__(self, formula: Formula, site: int, around: Surroundings) -> None:
         self.formula, self.site, self.around = formula, site, around
         self.result = Translation(spills=formula.kind is not Kind.SINGLE)
-        self.places = self.names = 0
+        self.resolver = Resolver(formula.area.corner, around, self.result.reads)
+        self.ordinary = formula.kind in (Kind.SINGLE, Kind.SCRIPTED)
+        # Our functions and `A1#` show that a script was written for spills.
+        self.modern = formula.kind is not Kind.SINGLE and calls_ours(formula.text)
+        self.modern |= formula.kind is Kind.SCRIPTED and bool(
+            re.search(r"\w#|ANCHORARRAY", formula.text)
+        )
 
     def run(self, sheet: Sheet) -> Translation:
-        ordinary = self.formula.kind in (Kind.SINGLE, Kind.SCRIPTED)
-        nodes = syntax.parse(self.formula.text)
-        self.result.text, self.result.may_be_array = self.nodes(
-            nodes, _Scope(sheet.name, single=ordinary)
-        )
+        scope = Scope(sheet.name, Mode.INTERSECT if self.ordinary else Mode.ARRAY)
+        self.result.sheet = sheet.name.lower()
+        self.result.unproved = self.around.book.odd_setting
+        self.result.text = self.expression(syntax.parse(self.formula.text), scope, top=True).text
         return self.result
 
-    def place(self) -> str:
-        self.places += 1
-        return f"{self.site},{self.places}"
+    def unproved(self, what: str) -> None:
+        self.result.unproved = self.result.unproved or f"{what} {UNPROVED}"
 
-    def nodes(self, nodes: list[Node], scope: _Scope) -> Piece:
-        if ":" in nodes:  # A1:INDEX(...) is a range, whatever its ends are
-            self.result.computes_references = True
-            text, _ = self._joined(nodes, replace(scope, single=False, in_ours=False))
-            return text, True
-        return self._joined(nodes, scope)
+    def expression(self, nodes: list[Node], scope: Scope, *, top: bool = False) -> _Piece:
+        piece = self._expression(syntax.solid(nodes), scope, top)
+        self.result.has_arrays |= piece.array
+        return piece
 
-    def _joined(self, nodes: list[Node], scope: _Scope) -> Piece:
-        pieces = []
-        for node in nodes:
-            if isinstance(node, Call):
-                pieces.append(self.call(node, scope))
-            elif isinstance(node, Reference):
-                pieces.append(self.reference(node, scope))
+    def _expression(self, nodes: list[Node], scope: Scope, top: bool) -> _Piece:
+        if not nodes:
+            return _Piece("", source=SKIPPED)
+        parts, signs = syntax.split(nodes)
+        inner = replace(scope, whole=False, address=False, bounded=False)
+        if signs:
+            return self._operation([self.expression(p, inner) for p in parts], signs, inner, top)
+        if nodes[0] == "+":  # changes nothing, not even text
+            return self.expression(nodes[1:], scope)
+        if nodes[0] == "@" and len(nodes) > 1:
+            return self._one_cell(nodes[1:], scope)
+        if nodes[0] == "-" or nodes[-1] == "%":
+            minus = nodes[0] == "-"
+            operand = self.expression(nodes[1:] if minus else nodes[:-1], inner)
+            [text] = self._watched("+", [operand], inner)
+            return _Piece(
+                f"-{text}" if minus else f"{text}%", operand.array, number=not operand.array
+            )
+        if len(nodes) > 1:
+            return self._range_operation(nodes, scope)
+        if isinstance(nodes[0], Call):
+            return self._call(nodes[0], scope)
+        if isinstance(nodes[0], Reference):
+            return self._reference(nodes[0], scope)
+        return _literal(nodes[0])
+
+    def _operation(self, pieces: list[_Piece], signs: list[str], scope: Scope, top: bool) -> _Piece:
+        if any(not piece.text for piece in pieces):
+            raise Unsupported("it does not parse (an operator lacks its value)")
+        array = any(piece.array for piece in pieces)
+        if signs[0] in "+-*/":
+            if top and signs[0] in "+-" and not array:
+                pieces[-1] = self._sourced(pieces[-1])
+                self.result.last_term = pieces[-1].source
+            first, *rest = self._watched("+", pieces, scope)
+            return _Piece(first + "".join(map(str.__add__, signs, rest)), array, number=not array)
+        if signs[0] == "&" and len(pieces) < 250 and not any(map(_is_huge, pieces)):
+            return _Piece(self._own("&", pieces, scope), array)
+
+        left = pieces[0]
+        for sign, right in zip(signs, pieces[1:], strict=True):
+            array = left.array or right.array
+            if sign == "^":
+                text = "{}^{}".format(*self._watched(sign, [left, right], scope))
+            elif sign in scalars.COMPARISONS and not (_is_huge(left) or _is_huge(right)):
+                text = self._own(sign, [left, right], scope)
             else:
-                pieces.append((node, node.startswith("{")))
-        return "".join(text for text, _ in pieces), any(array for _, array in pieces)
+                self.unproved(f"{sign} on whole columns")
+                text = left.text + sign + right.text
+            left = _Piece(text, array, number=sign == "^" and not array)
+        return left
 
-    def call(self, call: Call, scope: _Scope) -> Piece:
-        name = call.bare_name
+    def _one_cell(self, nodes: list[Node], scope: Scope) -> _Piece:
+        """Translate `@`."""
+        plain = isinstance(syntax.only(nodes), Reference)
+        mode = Mode.INTERSECT if plain else Mode.ARRAY
+        piece = self.expression(nodes, replace(scope, mode=mode, whole=False))
+        if piece.reference or (isinstance(piece.source, Range) and piece.array):
+            self.unproved("@ on a range that is worked out")
+        return _Piece(f"@({piece.text})") if piece.array else piece
+
+    def _range_operation(self, nodes: list[Node], scope: Scope) -> _Piece:
+        """Translate A1:INDEX(...), or an intersection or a union of ranges."""
+        inner = replace(scope, whole=True, address=True, bounded=False)
+        parts = [n if isinstance(n, str) else self.expression([n], inner).text for n in nodes]
+        if any(isinstance(n, str) and n != ":" for n in nodes):
+            self.unproved("an intersection or a union of ranges")
+        self.result.computes_references = True
+        self.result.joins_ranges = True
+        if any(isinstance(n, Call) and n.bare_name not in ("INDEX", "OFFSET") for n in nodes):
+            self.unproved("a range between worked-out ends")
+        return _Piece("".join(parts), array=True, reference=True)
+
+    def _reference(self, reference: Reference, scope: Scope) -> _Piece:
+        if not reference.prefix and reference.target.upper() in scope.variables:
+            return _Piece(reference.target, array=True, reference=True)
+        found = self.resolver.resolve(reference, scope)
+        if isinstance(found, Definition):  # A name is calculated as an array formula.
+            piece = self.expression(found.nodes, replace(found.scope, mode=Mode.ARRAY))
+            return piece._replace(text=f"({piece.text})")
+        if found.cells is None:
+            return _Piece(found.text, array=not found.text.startswith("#"), reference=True)
+        return _Piece(found.text, found.cells.area.size > 1, found.cells)
+
+    def _call(self, call: Call, scope: Scope) -> _Piece:
+        name = builtins.ALIASES.get(call.bare_name, call.bare_name)
+        given = (
+            []
+            if syntax.solid(call.arguments[0]) == [] and len(call.arguments) == 1
+            else call.arguments
+        )
         if not name:
-            text, array = self.nodes([n for a in call.arguments for n in (",", *a)][1:], scope)
-            return f"({text})", array
-        if name == "ANCHORARRAY" and isinstance(anchor := _only(call.arguments[0]), Reference):
-            return self.reference(replace(anchor, spill=True), scope)
-
-        if (measure := _measure(call)) is not None:
-            return str(measure), False
-
-        inner = replace(scope, single=False, in_ours=name in FUNCTIONS)
-        if name in ("LET", "LAMBDA"):
-            declared = map(_only, call.arguments[: -1 : 2 if name == "LET" else 1])
-            inner = replace(inner, variables=scope.variables | {str(v).upper() for v in declared})
-        given = [] if call.arguments == [[]] else call.arguments
-        pieces = [self.nodes(argument, inner) for argument in given]
-        texts, array = [text for text, _ in pieces], any(array for _, array in pieces)
-
+            piece = self.expression([n for a in given for n in (",", *a)][1:], scope)
+            return piece._replace(text=f"({piece.text})")
+        if (
+            len(given) == 1
+            and name == "ANCHORARRAY"
+            and isinstance(cell := syntax.only(given[0]), Reference)
+        ):
+            return self._reference(replace(cell, spill=True), scope)
+        if len(given) == 1 and name == "SINGLE":
+            return self._one_cell(given[0], scope)
+        if name in ("FORECAST", "FORECAST.LINEAR") and len(given) == 3:
+            at, line = Call("", given[:1]), given[1:]
+            formula: list[Node] = [Call("INTERCEPT", line), "+", Call("SLOPE", line), "*", at]
+            return self._call(Call("", [formula]), scope)
         if name in FUNCTIONS:
-            return self._ours(call, texts, scope)
-        if name == "SINGLE":
-            return f"@({','.join(texts)})", False
-        local = call.name.upper() in scope.variables  # a LAMBDA that LET has named
-        if not local:
-            self._check_known(call)
-        self.result.computes_references |= name in ("INDIRECT", "OFFSET")
-        if name in ("SUMIF", "AVERAGEIF") and len(texts) == 3:
-            first, last = (Area.parse(text.rpartition("!")[2].strip()) for text in texts[::2])
-            if first and last and first.shape != last.shape:
-                raise Unsupported(f"the ranges of its {name} differ in size")
-        if not local and name not in builtins.OWN:
-            for i, (_, doubtful) in enumerate(pieces):
-                for check in doubts.checks(name, i, doubtful) if texts[i].strip() else ():
-                    texts[i] = f'{CHECK}({self.place()},"{check}",{texts[i]})'
-        if name in builtins.ELEMENTWISE:
-            if not array:
-                return f"{name}({','.join(texts)})", False
-            return f'{EACH}("{name}",{",".join(texts)})', True
-        scalar = name in builtins.AGGREGATES or (name in ("IF", "IFERROR") and not array)
-        return f"{call.name if local else name}({','.join(texts)})", not scalar
+            return self._ours(call, given, scope)
+        if measured := self._measure(name, given, scope):
+            return measured
+        if call.name.upper() in scope.variables:  # a LAMBDA that LET has named
+            name = call.name
+        elif call.name.lower().startswith(("_xll.", "_xludf.")) or not _exists(name):
+            raise Unsupported(f"the engine does not have the function {name}")
+        if declared := syntax.declared(call):
+            scope = replace(scope, variables=scope.variables | declared)
+        return self._built_in(name, given, scope)
 
-    def _ours(self, call: Call, arguments: list[str], scope: _Scope) -> Piece:
+    def _ours(self, call: Call, given: list[list[Node]], scope: Scope) -> _Piece:
         self.result.ours = True
         # Excel always writes _xll. before these names, so a bare one comes from a script.
-        self.result.spills |= not call.name.lower().startswith("_xll.")
+        if not call.name.lower().startswith("_xll."):
+            self.result.spills = self.modern = True
+        inner = replace(scope, mode=Mode.ARRAY, address=False, bounded=True)
         # The engine would pass a skipped argument as 0.
-        filled = "".join(f",{text}" if text.strip() else ',""' for text in arguments)
-        text = f'{OURS}({self.place()},"{call.bare_name}"{filled})'
-        return (f"@{text}", False) if scope.single and not self.result.spills else (text, True)
+        filled = "".join("," + (self.expression(nodes, inner).text or '""') for nodes in given)
+        self.result.slots += 1
+        text = f'{OURS}({self.site},{self.result.slots},"{call.bare_name}"{filled})'
+        if scope.mode is Mode.INTERSECT and not scope.whole and not self.result.spills:
+            return _Piece(f"@{text}")
+        return _Piece(text, array=True)
 
-    def _check_known(self, call: Call) -> None:
-        name = call.bare_name
-        hidden = name in doubts.SKIP_HIDDEN_ROWS and any(
-            sheet.has_hidden_rows for sheet in self.around.book.sheets.values()
+    def _measure(self, name: str, given: list[list[Node]], scope: Scope) -> _Piece | None:
+        """Work out ROWS($A$1:A5) and the like. In A5, the engine would take that for a circle."""
+        if name not in ("ROW", "ROWS", "COLUMN", "COLUMNS") or len(given) > 1:
+            return None
+        area: Area | None = None
+        if not given and not name.endswith("S"):
+            area = (
+                self.formula.area
+                if self.formula.kind is Kind.FIXED
+                else Area.at(self.formula.area.corner)
+            )
+        elif given and isinstance(only := syntax.only(given[0]), Reference) and not only.spill:
+            area = Area.parse(only.target)
+        if not area:
+            return None
+        axis = name.startswith("COLUMN")
+        if name.endswith("S"):
+            return _literal(str(area.shape[axis]))
+        numbers = range(area.corner[axis], area.corner[axis] + area.shape[axis])
+        if len(numbers) == 1 or (
+            scope.mode is Mode.INTERSECT and not scope.whole and not self.result.spills
+        ):
+            return _literal(str(numbers[0]))
+        if scope.mode is not Mode.ARRAY:
+            self.unproved(f"{name} of a range, outside an array formula,")
+        shape = f"1,{len(numbers)}" if axis else f"{len(numbers)},1"
+        return _Piece(f"SEQUENCE({shape},{numbers[0]})", array=True)
+
+    def _built_in(self, name: str, given: list[list[Node]], scope: Scope) -> _Piece:
+        proof = PROVED.get(name)
+        parameters = proof.parameters_for(len(given)) if proof else None
+        pieces = [
+            self._argument(nodes, parameters[i] if parameters else None, name, scope)
+            for i, nodes in enumerate(given)
+        ]
+        array = any(piece.array for piece in pieces)
+        self.result.computes_references |= name in ("INDIRECT", "OFFSET")
+        gives_reference = name in _GIVE_REFERENCES and (name != "INDEX" or _is_range(pieces[:1]))
+
+        if proof is None or parameters is None:
+            self.unproved(name)
+            self.result.reads_anything |= name in ("INDIRECT", "OFFSET")
+            if name in builtins.OWN and not adapter.knows(name):
+                raise Unsupported(f"{name} has the wrong number of arguments")
+            if array and name in builtins.ELEMENTWISE:
+                return _Piece(self._own(name, pieces, scope), array)
+            texts = ",".join(piece.text for piece in pieces)
+            return _Piece(
+                f"{name}({texts})",
+                array or name not in builtins.ELEMENTWISE,
+                reference=gives_reference,
+            )
+
+        spreads = any(
+            p.array
+            for p, q in zip(pieces, parameters, strict=True)
+            if q.takes in (Takes.ONE, Takes.BRANCH)
         )
-        if hidden:
-            raise Unsupported(f"{name} depends on hidden rows, which the engine does not see")
-        foreign = call.name.lower().startswith(("_xll.", "_xludf.")) or "!" in name
-        if name not in builtins.OWN and (
-            foreign or name in doubts.BLIND or name.startswith("IM") or not adapter.knows(name)
+        if name in builtins.OWN and scope.address:
+            self.unproved(f"{name} as a reference")
+        if (name in builtins.OWN and not (scope.address and adapter.knows(name))) or (
+            name in builtins.FOR_ARRAYS and array and not gives_reference
         ):
-            raise Unsupported(f"the engine does not have the function {name}")
+            text = self._own(name, pieces, scope)
+        else:
+            text = f"{name}({','.join(self._watched(name, pieces, scope))})"
+        array = spreads or proof.gives_array
+        return _Piece(
+            text, array, number=proof.gives_number and not array, reference=gives_reference
+        )
 
-    def reference(self, reference: Reference, scope: _Scope) -> Piece:
-        link, sheet = _split_prefix(reference.prefix, scope)
-        if ":" in (sheet or ""):
-            raise Unsupported("the engine does not have references across several sheets")
-        if area := Area.parse(reference.target):
-            return self._cells(reference, area, link, sheet or "", scope)
-        if not reference.prefix and reference.target.upper() in scope.variables:
-            return reference.target, True
+    def _argument(
+        self, nodes: list[Node], parameter: Parameter | None, name: str, scope: Scope
+    ) -> _Piece:
+        first = len(self.result.uses)
+        piece = self.expression(nodes, self._scope_of(parameter, name, scope))
+        uses = self.result.uses[first:]
+        if parameter and parameter.takes is Takes.BRANCH and uses and not piece.reference:
+            piece = self._sourced(piece)  # What stands in a branch counts only if that is taken.
+            if isinstance(piece.source, Watched):
+                self.result.uses[first:] = [
+                    u._replace(branch=u.branch or piece.source) for u in uses
+                ]
+        return piece
 
-        book = self.around.book if link is None else self.around.links.open(link)[0]
-        if (definition := book.definition(reference.target, sheet)) is not None:
-            return self._name(reference, definition, replace(scope, link=link, sheet=sheet))
-        name, corner = reference.target.split("[")[0], self.formula.area.corner
-        for owner in book.sheets.values():
-            for table in owner.tables:
-                here = owner.name == sheet and table.area.overlaps(Area.at(corner))
-                if table.name.lower() == name.lower() or (here and not name):
-                    area = tables.area_of(table, reference.target[len(name) :], corner[0])
-                    plain = Reference(qualified(owner.name, ""), str(area))
-                    return self._cells(plain, area, link, owner.name, scope)
-        raise Unsupported(f"the engine cannot find {reference}")
+    def _scope_of(self, parameter: Parameter | None, name: str, scope: Scope) -> Scope:
+        """Say how Excel calculates an argument."""
+        takes = parameter.takes if parameter else Takes.ARRAY
+        mode = scope.mode
+        if takes is Takes.ARRAY or name == "LET" or (self.modern and mode is Mode.INTERSECT):
+            mode = Mode.ARRAY
+        elif mode is Mode.INTERSECT and self.formula.kind is Kind.SCRIPTED:
+            mode = Mode.EITHER
+        passes_on = takes is Takes.BRANCH
+        return replace(
+            scope,
+            mode=mode,
+            whole=scope.whole if passes_on else takes is not Takes.ONE,
+            address=scope.address if passes_on else (takes is Takes.PLACE and name != "LET"),
+            bounded=scope.bounded and passes_on,
+        )
 
-    def _name(self, reference: Reference, definition: str, scope: _Scope) -> Piece:
-        """Write a name's definition out: the engine's own names cannot call our functions."""
-        self.names += 1
-        if (
-            (key := str(reference).lower()) in scope.names
-            or self.names > _MOST_NAMES
-            or len(scope.names) > 20
-        ):
-            raise Unsupported(f"the name {reference} is defined by itself, or by too many others")
-        row, column = self.formula.area.corner  # Relative names are stored as seen from A1.
-        nodes = syntax.dragged(syntax.parse(definition), row - 1, column - 1)
-        scope = replace(scope, names=(*scope.names, key), variables=frozenset())
-        if isinstance(only := _only(nodes), Reference):
-            return self.reference(replace(only, spill=only.spill or reference.spill), scope)
-        text, array = self.nodes(nodes, scope)
-        return f"({text})", array
+    def _is_single(self, name: str, scope: Scope) -> bool:
+        """Tell whether Excel may not spread this use over an array."""
+        if self.modern or not self.ordinary:
+            return False
+        return scope.mode is not Mode.ARRAY or name in ("IF", "IFERROR", "IFNA", "TRANSPOSE")
 
-    def _cells(
-        self, reference: Reference, area: Area, link: str | None, sheet: str, scope: _Scope
-    ) -> Piece:
-        target = reference.target
-        if link is None:
-            self.result.reads.append((sheet.lower(), area))
-        if reference.spill and (extent := self.around.extent(link, sheet, area.corner)):
-            area, target = extent, str(extent)
-        elif reference.spill:
-            anchor = reference.prefix + target
-            # The engine sees no spill in a result of one cell.
-            return f"IF(ISREF({anchor}#),{anchor}#,{anchor})", True
+    def _sourced(self, piece: _Piece) -> _Piece:
+        """Have the engine report a value that is not known without it."""
+        if piece.source is not None:
+            return piece
+        self.result.slots += 1
+        source = Watched(self.result.slots, piece.reference)
+        return piece._replace(
+            text=f"{WATCH}({self.site},{source.slot},{piece.text})", source=source
+        )
 
-        name = sheet if link is None else self.around.borrowed(link, sheet, area)
-        if name is None:
-            return "#REF!", False
-        whole = area.bottom == ROWS or area.right == COLUMNS or area.size > _LARGEST_ARGUMENT
-        if scope.in_ours and whole:
-            target = str(self._bounded(area, name))
-        text = target if link is None and not reference.prefix else qualified(name, target)
-        if area.size > 1 and scope.single and not reference.spill:
-            return f"@{text}", False
-        return text, area.size > 1
+    def _watched(self, name: str, pieces: list[_Piece], scope: Scope) -> list[str]:
+        """Note a use of one of the engine's functions, and give the texts of its arguments."""
+        proof: Proof = PROVED[name]
+        parameters = proof.parameters_for(len(pieces)) or ()
+        several = any(piece.array for piece in pieces[:1])
+        texts, sources = [], []
+        for piece, parameter in zip(pieces, parameters, strict=True):
+            unseen = parameter.takes is Takes.PLACE or (
+                parameter.takes is Takes.BRANCH and not several
+            )
+            if name == "INDEX" and piece is pieces[0] and not isinstance(piece.source, Range):
+                unseen = scope.address  # Watching it would turn the reference into an array.
+                if unseen:
+                    self.unproved("INDEX of a range that is worked out")
+            if unseen:
+                known = piece.source if parameter.takes is Takes.PLACE else None
+                piece = piece._replace(source=known or _SOME_NUMBER)
+            elif piece.number and piece.source is None and not (proof.when or proof.cancels):
+                piece = piece._replace(source=_SOME_NUMBER)
+            piece = self._sourced(piece)
+            assert piece.source is not None
+            texts.append(piece.text)
+            sources.append(piece.source)
+        self.result.uses.append(Use(name, sources, self._is_single(name, scope)))
+        return texts
 
-    def _bounded(self, area: Area, sheet: str) -> Area:
-        """Cut whole columns short. The engine's own cut drops blanks that stand for zeros."""
-        rows, columns = self.around.last_cell(sheet)
-        bottom = min(area.bottom, max(rows, area.top) + MOST_POINTS + 2)
-        right = min(area.right, max(columns, area.left) + MOST_STATES + 2)
-        bounded = Area(area.top, area.left, bottom, right)
-        if bounded.size > 2 * _LARGEST_ARGUMENT:
-            raise Unsupported(f"its range {area} is too large")
-        return bounded
-
-
-def _only(nodes: list[Node]) -> Node | None:
-    """Give the one node of an argument, spaces aside."""
-    solid = [node for node in nodes if not (isinstance(node, str) and node.isspace())]
-    return solid[0] if len(solid) == 1 else None
-
-
-def _measure(call: Call) -> int | None:
-    """Work out ROWS($A$1:A5) and the like. In A5, the engine would take that for a circle."""
-    if call.bare_name not in ("ROW", "ROWS", "COLUMN", "COLUMNS") or len(call.arguments) > 1:
-        return None
-    only = _only(call.arguments[0])
-    if not isinstance(only, Reference) or only.spill or not (area := Area.parse(only.target)):
-        return None
-    axis = call.bare_name.startswith("COLUMN")
-    if call.bare_name.endswith("S"):
-        return area.shape[axis]
-    return area.corner[axis] if area.shape[axis] == 1 else None
+    def _own(self, name: str, pieces: list[_Piece], scope: Scope) -> str:
+        """Call a function that we supply. The engine hands a lookup only the size of a range."""
+        texts, sources = [], []
+        for i, piece in enumerate(pieces):
+            by_address = i and name in lookups.FUNCTIONS and isinstance(piece.source, Range)
+            if by_address or piece.source is SKIPPED:
+                source = piece.source
+            else:
+                self.result.slots += 1
+                source = Watched(
+                    self.result.slots, piece.reference or isinstance(piece.source, Range)
+                )
+            assert source is not None
+            texts.append(f"ROWS({piece.text})" if by_address else piece.text or "0")
+            sources.append(source)
+        self.result.uses.append(Use(name, sources, self._is_single(name, scope)))
+        return f"{OWN}({self.site},{len(self.result.uses) - 1},{','.join(texts)})"
 
 
-def _split_prefix(prefix: str, scope: _Scope) -> tuple[str | None, str | None]:
-    """Give the linked workbook, if any, and the sheet that a reference's prefix names."""
-    if not prefix:
-        return scope.link, scope.sheet
-    text = prefix[:-1]
-    if text.startswith("'"):
-        text = text[1:-1].replace("''", "'")
-    if not (match := _LINK.fullmatch(text)):
-        return scope.link, text
-    if match[2] == "0":  # this workbook
-        return scope.link, match[3] or None
-    if scope.link is not None:
-        raise Unsupported("it uses a linked name that leads on to a third workbook")
-    return match[1] + match[2], match[3] or None
+def _exists(name: str) -> bool:
+    return name in builtins.OWN or ("!" not in name and adapter.knows(name))
+
+
+def _is_huge(piece: _Piece) -> bool:
+    return isinstance(piece.source, Range) and piece.source.area.size > _LARGEST_OPERAND
+
+
+def _is_range(pieces: list[_Piece]) -> bool:
+    return all(isinstance(piece.source, Range) for piece in pieces)
+
+
+def _literal(text: str) -> _Piece:
+    value: Cell
+    if text.startswith('"'):
+        value = text[1:-1].replace('""', '"')
+    elif text.upper() in ("TRUE", "FALSE"):
+        value = text.upper() == "TRUE"
+    elif (
+        re.fullmatch(r"[0-9.]+(?:[eE][+-]?[0-9]+)?", text)
+        and text.count(".") < 2
+        and text.strip(".")
+    ):
+        value = float(text)
+    else:
+        return _Piece(text, array=text.startswith("{"))
+    return _Piece(text, source=Argument.of([[value]]), number=type(value) is float)

@@ -9,12 +9,12 @@ from functools import cache
 from lxml import etree
 
 from ss2tf_excel.workbook.address import ROWS, Area, Position
-from ss2tf_excel.workbook.book import ErrorValue, Value
+from ss2tf_excel.workbook.book import ErrorValue, Value, as_stored
 from ss2tf_excel.workbook.xlsx.package import Element, tag
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_SPACE = "{http://www.w3.org/XML/1998/namespace}space"
+SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 
 
 def escape(text: str) -> str:
@@ -113,17 +113,12 @@ def write_value(cell: Element, value: Value | None) -> None:
         cell.attrib.pop(attribute, "")
     if value is None:
         return
-    kind, text = encode(value)
+    kind, text = encode(as_stored(value) or value)
     if kind != "n":
         cell.set("t", kind)
     holder = etree.SubElement(cell, tag(cell, "v"))
     holder.text = text
     if text != text.strip():
-        holder.set(_SPACE, "preserve")
+        holder.set(SPACE, "preserve")
     if (extensions := cell.find("{*}extLst")) is not None:
         cell.append(extensions)
-
-
-def same(old: Value | None, new: Value | None) -> bool:
-    """Compare two values without taking TRUE for 1."""
-    return type(old) is type(new) and old == new

@@ -5,7 +5,7 @@ from itertools import groupby
 from lxml import etree
 
 from ss2tf_excel.workbook.address import Area, a1
-from ss2tf_excel.workbook.book import Book, Sheet, Values
+from ss2tf_excel.workbook.book import Book, Sheet, Values, same
 from ss2tf_excel.workbook.xlsx import cellxml
 from ss2tf_excel.workbook.xlsx.package import Element, Package, relation_id, tag
 
@@ -56,7 +56,7 @@ class LinkCache:
                     area.cells() if few else (c for c in sheet.values if area.overlaps(Area.at(c)))
                 )
             new = {cell: sheet.values[cell] for cell in sorted(cells) if cell in sheet.values}
-            if not all(cellxml.same(old.get(cell), new.get(cell)) for cell in cells):
+            if not all(same(old.get(cell), new.get(cell)) for cell in cells):
                 if name not in existing:
                     existing[name] = etree.SubElement(
                         self._section("sheetDataSet"), self._tag("sheetData"), sheetId=str(number)

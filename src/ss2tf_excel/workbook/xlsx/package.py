@@ -122,6 +122,17 @@ class Package:
         self.touch(_CONTENT_TYPES)
         return part
 
+    def remove(self, owner: str, part: str) -> None:
+        """Take out a part, and what refers to it."""
+        self._parts.pop(part.lower(), None)
+        keys = {key for key, relation in self.relations(owner).items() if relation.target == part}
+        for holder in _relations_part(owner), _CONTENT_TYPES:
+            root = self.xml(holder)
+            root[:] = [
+                e for e in root if e.get("Id") not in keys and e.get("PartName") != f"/{part}"
+            ]
+            self.touch(holder)
+
     def save(self, path: Path) -> None:
         """Write the whole file or nothing."""
         packed = io.BytesIO()

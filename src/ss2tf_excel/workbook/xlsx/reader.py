@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -50,6 +50,16 @@ class _Reader:
         self.from_1904 = self._flag("workbookPr", "date1904")
         # Libraries that write formulas without calculating them ask Excel to do so on opening.
         self.scripted = self._flag("calcPr", "fullCalcOnLoad")
+        # Excel lists the formulas that it has calculated, by sheet number. Scripts do not.
+        self.calculated: set[tuple[str, str]] = set()
+        for part in filter(package.has, package.related(main, "calcChain")):
+            number = ""
+            for entry in package.xml(part).iterfind("{*}c"):
+                self.calculated.add((number := entry.get("i", number), entry.get("r", "")))
+        self.numbers = {
+            cellxml.unescape(tab.get("name", "")): tab.get("sheetId", "")
+            for tab in self.root.iterfind("{*}sheets/{*}sheet")
+        }
 
     def _flag(self, element: str, attribute: str) -> bool:
         return any(e.get(attribute) in _YES for e in self.root.iterfind("{*}" + element))
@@ -75,6 +85,9 @@ class _Reader:
 
         book = Book({name.lower(): self._sheet(name, part) for name, part in parts.items()})
         book.dates_from_1904 = self.from_1904
+        self._mark_placeholders(book)
+        if any(e.get("fullPrecision") in ("0", "false") for e in self.root.iterfind("{*}calcPr")):
+            book.odd_setting = "the engine does not have the book's setting, precision as displayed"
         for name in self.root.iterfind("{*}definedNames/{*}definedName"):
             scope = tabs[int(i)][0].lower() if (i := name.get("localSheetId")) else None
             book.names[scope, name.get("name", "").lower()] = (name.text or "").removeprefix("=")
@@ -87,12 +100,26 @@ class _Reader:
             [relations[relation_id(link)].target for link in links],
         )
 
+    def _mark_placeholders(self, book: Book) -> None:
+        """A script saves 0 or "" for want of a result, or one text for all its formulas."""
+        formulas = [(sheet, cell) for sheet in book.sheets.values() for cell in sheet.formulas]
+        saved = {sheet.values.get(cell) for sheet, cell in formulas} - {None}
+        made_up: set[object] = {0.0, ""} if self.scripted or saved <= {0.0, ""} else set()
+        if self.scripted and len(formulas) > 1 and len(saved) == 1:
+            made_up |= {text for text in saved if isinstance(text, str)}
+        for sheet, cell in formulas:
+            value, listed = (
+                sheet.values.get(cell),
+                (self.numbers[sheet.name], a1(cell)) in self.calculated,
+            )
+            if value in made_up and value is not False and not listed:
+                sheet.formulas[cell] = replace(sheet.formulas[cell], placeholder=True)
+
     def _sheet(self, name: str, part: str) -> Sheet:
         root, sheet = self.package.xml(part), Sheet(name)
         stored: dict[Position, Element] = {}
         for data in root.iterfind("{*}sheetData"):
             for number, row in cellxml.rows_of(data):
-                sheet.has_hidden_rows |= row.get("hidden") in _YES
                 for position, cell in cellxml.cells_of(row, number):
                     if not len(cell):
                         continue
@@ -131,8 +158,11 @@ class _Reader:
                 kind = Kind.DYNAMIC if dynamic else Kind.FIXED
                 kind = Kind.DATA_TABLE if f.get("t") == "dataTable" else kind
             else:
+                unsaved = position not in sheet.values
+                listed = (self.numbers[sheet.name], a1(position)) in self.calculated
+                from_excel = listed and not (unsaved and "_xll." in text)
                 kind = (
-                    Kind.SCRIPTED if self.scripted or position not in sheet.values else Kind.SINGLE
+                    Kind.SCRIPTED if (self.scripted or unsaved) and not from_excel else Kind.SINGLE
                 )
             sheet.formulas[position] = Formula(text, kind, area)
 

@@ -1,13 +1,16 @@
 """Putting results into the sheets' XML. Only cells whose value or extent changed are touched."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from itertools import groupby
 
 from lxml import etree
 
+from ss2tf_excel.errors import Unsupported
 from ss2tf_excel.workbook.address import Area, Position, a1
-from ss2tf_excel.workbook.book import Kind, Sheet, Value
+from ss2tf_excel.workbook.book import Kind, Sheet, Value, same
+from ss2tf_excel.workbook.formulas import spelling
 from ss2tf_excel.workbook.site import Site
 from ss2tf_excel.workbook.xlsx import cellxml, metadata
 from ss2tf_excel.workbook.xlsx.package import Element, tag
@@ -20,6 +23,10 @@ def write_results(file: File, sites: list[Site]) -> None:
         part = file.sheet_parts[name]
         if _write_sheet(file.package.xml(part), file.book.sheets[name], list(own), mark):
             file.package.touch(part)
+    for defined in file.package.xml(file.main).iterfind("{*}definedNames/{*}definedName"):
+        if text := _spelling((defined.text or "").removeprefix("=")):
+            defined.text = text
+            file.package.touch(file.main)
 
 
 def _write_sheet(root: Element, sheet: Sheet, sites: list[Site], mark: Callable[[], str]) -> bool:
@@ -32,17 +39,10 @@ def _write_sheet(root: Element, sheet: Sheet, sites: list[Site], mark: Callable[
     }
     for site in fresh:
         values.update(site.values())
-    changed = {c: v for c, v in values.items() if not cellxml.same(sheet.values.get(c), v)}
-    reshaped = [
-        site
-        for site in fresh
-        if site.formula.kind is not Kind.FIXED
-        and (
-            site.area != site.formula.area
-            or (site.blocked and site.formula.kind is not Kind.DYNAMIC)
-        )
-    ]
-    if not changed and not reshaped:
+    changed = {c: v for c, v in values.items() if not same(sheet.values.get(c), v)}
+    spelled = {site: text for site in sites if (text := _spelling(site.formula.text))}
+    reshaped = [site for site in fresh if _becomes_dynamic(site, site in spelled)]
+    if not changed and not reshaped and not spelled:
         return False
 
     grid = _Grid(root)
@@ -53,6 +53,9 @@ def _write_sheet(root: Element, sheet: Sheet, sites: list[Site], mark: Callable[
             for stale in cell.findall("{*}f"):
                 cell.remove(stale)
     _unshare(grid, sheet, reshaped)
+    for site, text in spelled.items():
+        if (f := grid.formula(site.anchor)).text:  # A dragged formula is stored once.
+            f.text = cellxml.escape(text)
     for site in reshaped:
         cell, f = grid.cell(site.anchor), grid.formula(site.anchor)
         f.set("t", "array")
@@ -61,6 +64,26 @@ def _write_sheet(root: Element, sheet: Sheet, sites: list[Site], mark: Callable[
             cell.set("cm", mark())
     grid.put_in_order()
     return True
+
+
+def _spelling(formula: str) -> str | None:
+    """Give a formula as Excel stores it, if a script wrote it otherwise."""
+    with suppress(Unsupported):
+        if (text := spelling.as_excel_stores(formula)) != formula:
+            return text
+    return None
+
+
+def _becomes_dynamic(site: Site, respelled: bool) -> bool:
+    """Tell whether a formula must be stored, or stored anew, as one that spills."""
+    if site.formula.kind is Kind.FIXED:
+        return False
+    if site.area != site.formula.area:
+        return True
+    # Once it is saved as Excel's, nothing else shows that a script meant it to work on arrays.
+    in_table = any(table.area.overlaps(site.area) for table in site.sheet.tables)
+    for_arrays = (site.spreads or (respelled and site.has_arrays)) and not in_table
+    return site.formula.kind is not Kind.DYNAMIC and (site.blocked or for_arrays)
 
 
 def _unshare(grid: "_Grid", sheet: Sheet, reshaped: list[Site]) -> None:

@@ -1,0 +1,143 @@
+"""Whether one calculation of a formula stayed within what is proved."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from ss2tf_excel.workbook.address import Area, Position
+from ss2tf_excel.workbook.book import Values
+from ss2tf_excel.workbook.engine import conditions, scalars
+from ss2tf_excel.workbook.engine.arguments import SKIPPED, Argument, Cells
+from ss2tf_excel.workbook.engine.proof import Parameter, Takes
+from ss2tf_excel.workbook.engine.proved import PROVED, UNPROVED
+from ss2tf_excel.workbook.formulas.translation import Range, Source, Translation, Use, Watched
+
+_UNSEEN = Argument.of([[1.0]])  # for an argument that the engine had no need of
+_SHOWN = {"+": "arithmetic"}
+_NOISE = 1e-14  # what cancellation may leave, relative to the terms
+_LARGEST_KEPT = 2_000_000  # cells of ranges that are remembered
+
+
+class Sheets:
+    """The cells as they stand so far. The engine calculates a formula after those that it reads."""
+
+    def __init__(self, values: dict[str, Values]) -> None:
+        self._values = {name.lower(): cells for name, cells in values.items()}
+        self._last = {name: _last(cells, (1, 1)) for name, cells in self._values.items()}
+        self._ranges: dict[Range, Argument] = {}
+        self._kept = 0
+
+    def put(self, sheet: str, results: Values) -> None:
+        cells = self._values[sheet := sheet.lower()]
+        if any(position in cells for position in results):  # calculated a second time
+            self._ranges.clear()
+        cells.update(results)
+        self._last[sheet] = _last(results, self._last[sheet])
+
+    def argument(self, cells: Range) -> Argument:
+        if cells.area.size == 1:
+            return Argument.of([[self._values[cells.sheet].get(cells.area.corner)]], reference=True)
+        if cells not in self._ranges:
+            self._ranges[cells] = Argument(
+                lambda: self._rows(cells), cells.area.shape, reference=True
+            )
+        return self._ranges[cells]
+
+    def _rows(self, cells: Range) -> Cells:
+        values, (top, left, bottom, right) = self._values[cells.sheet], cells.area
+        last_row, last_column = self._last[cells.sheet]
+        # One blank row and column stand for all that lie beyond.
+        rows = range(top, min(bottom, max(last_row + 1, top)) + 1)
+        columns = range(left, min(right, max(last_column + 1, left)) + 1)
+        self._kept += len(rows) * len(columns)
+        if self._kept > _LARGEST_KEPT:
+            self._ranges, self._kept = {}, 0
+        return [[values.get(position) for position in product([row], columns)] for row in rows]
+
+
+def _last(cells: Values, least: Position) -> Position:
+    rows, columns = zip(least, *cells, strict=True)
+    return max(rows), max(columns)
+
+
+def _parameters(use: Use) -> tuple[Parameter, ...]:
+    proof = PROVED.get(use.name)
+    return (proof and proof.parameters_for(len(use.sources))) or ()
+
+
+class Evidence:
+    """The values that the parts of one formula took."""
+
+    def __init__(self, translation: Translation, sheets: Sheets) -> None:
+        self.translation, self._sheets = translation, sheets
+        self.seen: dict[int, Cells] = {}  # by slot
+
+    def argument(self, source: Source) -> Argument | None:
+        """None: it was not calculated, as in the branch that IF did not take."""
+        if isinstance(source, Watched):
+            rows = self.seen.get(source.slot)
+            return (
+                Argument.of(rows, reference=source.reference and len(rows) * len(rows[0]) > 1)
+                if rows
+                else None
+            )
+        return self._sheets.argument(source) if isinstance(source, Range) else source
+
+    def _calculated(self) -> Iterator[tuple[Use, list[Argument]]]:
+        for use in self.translation.uses:
+            if use.branch is None or use.branch.slot in self.seen:
+                yield use, [self.argument(source) or _UNSEEN for source in use.sources]
+
+    def spread_over_array(self) -> str:
+        """Name a function that was given an array where Excel may take just one cell."""
+        for use, arguments in self._calculated() if self.translation.has_arrays else ():
+            pairs = zip(_parameters(use), arguments, strict=False)
+            if use.single and any(p.takes is Takes.ONE and a.size > 1 for p, a in pairs):
+                return _SHOWN.get(use.name, use.name)
+        return ""
+
+    def unproved(self) -> str:
+        """Say what is not proved to agree with Excel, or give ""."""
+        if self.translation.unproved:
+            return self.translation.unproved
+        if name := self.spread_over_array():
+            return f"{name} on an array, outside an array formula, {UNPROVED}"
+        for use, arguments in self._calculated():
+            if not PROVED[use.name].holds(arguments):
+                return f"{_SHOWN.get(use.name, use.name)} with such arguments {UNPROVED}"
+        return ""
+
+    def noise(self) -> float:
+        """Estimate what rounding may have left where the true result is 0."""
+        terms = [
+            a
+            for use, given in self._calculated()
+            if use.name in PROVED and PROVED[use.name].cancels
+            for a in given
+        ]
+        if self.translation.last_term is not None:
+            terms.append(self.argument(self.translation.last_term) or SKIPPED)
+        return _NOISE * max((abs(x) for argument in terms for x in argument.numbers), default=0)
+
+    def reads(self) -> list[Range] | None:
+        """Give the cells that it read, or None if that cannot be told."""
+        if self.translation.reads_anything:
+            return None
+        reads = list(self.translation.reads)
+        for use, arguments in self._calculated() if self.translation.computes_references else ():
+            if use.name in ("INDIRECT", "OFFSET"):
+                if not PROVED[use.name].holds(arguments):
+                    return None
+                reads.append(self._reached(use, arguments))
+        for sheet in {read.sheet for read in reads} if self.translation.joins_ranges else ():
+            reads.append(Range(sheet, Area.around([r.area for r in reads if r.sheet == sheet])))
+        return reads
+
+    def _reached(self, use: Use, arguments: list[Argument]) -> Range:
+        """Give the cells that a proved use of INDIRECT or OFFSET leads to."""
+        if use.name == "INDIRECT" and (found := conditions.address(arguments[0])):
+            return Range(found[0].lower() or self.translation.sheet, found[1])
+        start, (base, *moves) = use.sources[0], arguments
+        assert isinstance(start, Range)
+        down, across, *size = (int(scalars.number(move.value)) for move in moves)
+        corner = start.area.top + down, start.area.left + across
+        return Range(start.sheet, Area.at(corner, *size, *base.shape[len(size) :]))
