@@ -119,6 +119,11 @@ def test_an_up_to_date_book_comes_out_unchanged(tmp_path, calculated):
     assert parts(report.output) == parts(tmp_path / "book.xlsx") and not report.changed
 
 
+def test_a_small_factor_is_not_taken_for_noise(calculated):
+    book = {"A1": 2e-18, "B1": formula("A1*COS(0)*SUM(1,2)", 3e-18)}
+    assert values(calculated(book).output, "B1") == pytest.approx(6e-18, abs=0)
+
+
 def test_a_tiny_change_is_passed_on_in_full(calculated):
     book = {"A1": 2e-18, "B1": formula("A1+0", 1e-18), "C1": formula("1+B1*1000", 1 + 1e-15)}
     assert values(calculated(book).output, "B1:C1") == [[2e-18, 1 + 2e-15]]

@@ -13,6 +13,7 @@ from ss2tf_excel.workbook.formulas.translation import Range, Source, Translation
 
 _UNSEEN = Argument.of([[1.0]])  # for an argument that the engine had no need of
 _SHOWN = {"+": "arithmetic"}
+_CANCELLED = 1e-4  # A result this small beside its terms has lost digits that count.
 _NOISE = 1e-14  # what cancellation may leave, relative to the terms
 _LARGEST_KEPT = 2_000_000  # cells of ranges that are remembered
 
@@ -57,6 +58,10 @@ class Sheets:
 def _last(cells: Values, least: Position) -> Position:
     rows, columns = zip(least, *cells, strict=True)
     return max(rows), max(columns)
+
+
+def _largest(arguments: list[Argument]) -> float:
+    return max((abs(x) for argument in arguments for x in argument.numbers), default=0)
 
 
 def _parameters(use: Use) -> tuple[Parameter, ...]:
@@ -108,15 +113,13 @@ class Evidence:
 
     def noise(self) -> float:
         """Estimate what rounding may have left where the true result is 0."""
-        terms = [
-            a
-            for use, given in self._calculated()
-            if use.name in PROVED and PROVED[use.name].cancels
-            for a in given
-        ]
-        if self.translation.last_term is not None:
-            terms.append(self.argument(self.translation.last_term) or SKIPPED)
-        return _NOISE * max((abs(x) for argument in terms for x in argument.numbers), default=0)
+        last = self.translation.last_term
+        sizes = [_largest([self.argument(last) or SKIPPED])] if last else []
+        for use, arguments in self._calculated():
+            results = (self.argument(use.result) or SKIPPED).numbers if use.result else []
+            if results and min(map(abs, results)) < _CANCELLED * _largest(arguments):
+                sizes.append(_largest(arguments))
+        return _NOISE * max(sizes, default=0)
 
     def reads(self) -> list[Range] | None:
         """Give the cells that it read, or None if that cannot be told."""

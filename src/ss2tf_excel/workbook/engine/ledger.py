@@ -29,7 +29,7 @@ def agrees(old: Value | None, new: Value | None, tolerance: float, noise: float 
             return False
         return abs(a - b) <= tolerance * abs(a)
     if type(old) is float and type(new) is float:
-        return abs(old - new) <= tolerance * abs(old) or max(abs(old), abs(new)) <= noise
+        return abs(old - new) <= tolerance * abs(old) + noise
     return same(old, new)
 
 

@@ -284,9 +284,11 @@ class _Translator:
         else:
             text = f"{name}({','.join(self._watched(name, pieces, scope))})"
         array = spreads or proof.gives_array
-        return _Piece(
-            text, array, number=proof.gives_number and not array, reference=gives_reference
-        )
+        piece = _Piece(text, array, None, proof.gives_number and not array, gives_reference)
+        if proof.cancels:
+            piece = self._sourced(piece)
+            self.result.uses[-1] = self.result.uses[-1]._replace(result=piece.source)
+        return piece
 
     def _argument(
         self, nodes: list[Node], parameter: Parameter | None, name: str, scope: Scope
