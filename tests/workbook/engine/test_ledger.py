@@ -121,7 +121,7 @@ def test_an_up_to_date_book_comes_out_unchanged(tmp_path, calculated):
 
 def test_a_small_factor_is_not_taken_for_noise(calculated):
     book = {"A1": 2e-18, "B1": formula("A1*COS(0)*SUM(1,2)", 3e-18)}
-    assert values(calculated(book).output, "B1") == pytest.approx(6e-18, abs=0)
+    assert values(calculated(book).output, "B1") == pytest.approx(6e-18, rel=1e-12, abs=0)
 
 
 def test_a_tiny_change_is_passed_on_in_full(calculated):

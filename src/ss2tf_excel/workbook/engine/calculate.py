@@ -39,9 +39,10 @@ def calculate(book: Book, links: Links, progress: Progress, overwrite: bool = Fa
         for formula in sheet.formulas.values()
     ]
     assumed: Plan | None = None
+    earlier: dict[int, Translation] = {}
     for _ in range(_MOST_PASSES):
-        one = _Pass(sites, around, assumed, Ledger(overwrite))
-        found = one.run(progress)
+        one = _Pass(sites, around, assumed, Ledger(overwrite), earlier)
+        found, earlier = one.run(progress), one.translations
         if found == (assumed or Plan({}, frozenset())) and one.stands:
             one.ledger.spread_doubt(sites)
             return sites
@@ -53,10 +54,15 @@ class _Pass:
     """One run of a fresh engine."""
 
     def __init__(
-        self, sites: list[Site], around: Surroundings, assumed: Plan | None, ledger: Ledger
+        self,
+        sites: list[Site],
+        around: Surroundings,
+        assumed: Plan | None,
+        ledger: Ledger,
+        earlier: dict[int, Translation],
     ) -> None:
         self.sites, self.around, self.assumed, self.ledger = sites, around, assumed, ledger
-        self.translations = self._translations()
+        self.translations = self._translations(earlier)
         self.obstacles = {
             sheet.name: Obstacles(sheet, around.constants[sheet.name])
             for sheet in around.book.sheets.values()
@@ -76,7 +82,7 @@ class _Pass:
             ledger.enter_linked(name, sheet, saved)
         self.sheets = Sheets(self.values)
 
-    def _translations(self) -> dict[int, Translation]:
+    def _translations(self, earlier: dict[int, Translation]) -> dict[int, Translation]:
         """Translate until it is known which formulas are kept: `A1#` depends on that."""
         while True:
             self.around.extents = {
@@ -87,6 +93,9 @@ class _Pass:
             translations, settled = {}, True
             for number, site in enumerate(self.sites):
                 if site.kept_because:
+                    continue
+                if number in earlier and not earlier[number].reads_spills:
+                    translations[number] = earlier[number]
                     continue
                 try:
                     translations[number] = translate.translate(

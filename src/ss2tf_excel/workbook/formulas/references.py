@@ -12,7 +12,7 @@ from ss2tf_excel.workbook.address import COLUMNS, ROWS, Area, Position, qualifie
 from ss2tf_excel.workbook.formulas import syntax, tables
 from ss2tf_excel.workbook.formulas.surroundings import Surroundings
 from ss2tf_excel.workbook.formulas.syntax import Node, Reference
-from ss2tf_excel.workbook.formulas.translation import Range
+from ss2tf_excel.workbook.formulas.translation import Range, Translation
 
 _LINK = re.compile(r"(.*)\[(.*)\](.*)", re.DOTALL)
 _MOST_NAMES = 2000  # Names defined by other names can multiply.
@@ -56,8 +56,8 @@ class Definition(NamedTuple):
 class Resolver:
     """Follows the references of one formula, and notes what they read."""
 
-    def __init__(self, anchor: Position, around: Surroundings, reads: list[Range]) -> None:
-        self.anchor, self.around, self.reads = anchor, around, reads
+    def __init__(self, anchor: Position, around: Surroundings, noted: Translation) -> None:
+        self.anchor, self.around, self.noted = anchor, around, noted
         self._names = 0
 
     def resolve(self, reference: Reference, scope: Scope) -> Resolved | Definition:
@@ -97,8 +97,9 @@ class Resolver:
         self, reference: Reference, area: Area, link: str | None, sheet: str, scope: Scope
     ) -> Resolved:
         if reference.spill:
+            self.noted.reads_spills = True
             if link is None:
-                self.reads.append(Range(sheet.lower(), area))
+                self.noted.reads.append(Range(sheet.lower(), area))
                 own = self.around.book.sheets.get(sheet.lower())
                 if not own or area.corner not in own.formulas:
                     return Resolved("#REF!", None)
@@ -117,7 +118,7 @@ class Resolver:
             return Resolved("#REF!", None)
         if link is None and name.lower() not in self.around.book.sheets:
             raise Unsupported(f"the engine cannot find the sheet {name}")
-        self.reads.append(Range(name.lower(), area))
+        self.noted.reads.append(Range(name.lower(), area))
         whole = area.bottom == ROWS or area.right == COLUMNS or area.size > _LARGEST_ARGUMENT
         if scope.bounded and whole:
             area = self._bounded(area, name)

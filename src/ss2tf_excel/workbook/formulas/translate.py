@@ -62,7 +62,7 @@ class _Translator:
     def __init__(self, formula: Formula, site: int, around: Surroundings) -> None:
         self.formula, self.site, self.around = formula, site, around
         self.result = Translation(spills=formula.kind is not Kind.SINGLE)
-        self.resolver = Resolver(formula.area.corner, around, self.result.reads)
+        self.resolver = Resolver(formula.area.corner, around, self.result)
         self.ordinary = formula.kind in (Kind.SINGLE, Kind.SCRIPTED)
         # Our functions and `A1#` show that a script was written for spills.
         self.modern = formula.kind is not Kind.SINGLE and calls_ours(formula.text)
@@ -88,13 +88,15 @@ class _Translator:
     def _expression(self, nodes: list[Node], scope: Scope, top: bool) -> _Piece:
         if not nodes:
             return _Piece("", source=SKIPPED)
+        if len(nodes) == 1:
+            return self._operand(nodes[0], scope)
         parts, signs = syntax.split(nodes)
         inner = replace(scope, whole=False, address=False, bounded=False)
         if signs:
             return self._operation([self.expression(p, inner) for p in parts], signs, inner, top)
         if nodes[0] == "+":  # changes nothing, not even text
             return self.expression(nodes[1:], scope)
-        if nodes[0] == "@" and len(nodes) > 1:
+        if nodes[0] == "@":
             return self._one_cell(nodes[1:], scope)
         if nodes[0] == "-" or nodes[-1] == "%":
             minus = nodes[0] == "-"
@@ -103,13 +105,12 @@ class _Translator:
             return _Piece(
                 f"-{text}" if minus else f"{text}%", operand.array, number=not operand.array
             )
-        if len(nodes) > 1:
-            return self._range_operation(nodes, scope)
-        if isinstance(nodes[0], Call):
-            return self._call(nodes[0], scope)
-        if isinstance(nodes[0], Reference):
-            return self._reference(nodes[0], scope)
-        return _literal(nodes[0])
+        return self._range_operation(nodes, scope)
+
+    def _operand(self, node: Node, scope: Scope) -> _Piece:
+        if isinstance(node, Call):
+            return self._call(node, scope)
+        return self._reference(node, scope) if isinstance(node, Reference) else _literal(node)
 
     def _operation(self, pieces: list[_Piece], signs: list[str], scope: Scope, top: bool) -> _Piece:
         if any(not piece.text for piece in pieces):

@@ -45,6 +45,7 @@ class Translation:
     spills: bool = False
     has_arrays: bool = False  # Some part of it may be an array.
     reads: list[Range] = field(default_factory=list)
+    reads_spills: bool = False  # by `#`, so its text depends on their sizes
     computes_references: bool = False  # so the engine may read other cells too
     reads_anything: bool = False  # and not even its uses of OFFSET and INDIRECT tell which
     joins_ranges: bool = False  # as in A1:INDEX(...), so it reads what lies between them too
