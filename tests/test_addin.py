@@ -26,6 +26,20 @@ ARGUMENTS = {
     "SS.STEP": "A B C D times input output dt",
     "SS.IMPULSE": "A B C D times input output dt",
     "SS2TF.INFO": "A B C D input output dt",
+    "SYS.SS": "A B C D dt input output",
+    "SYS.TF": "system parameters dt input output",
+    "SYS.SERIES": "first second third fourth fifth sixth",
+    "SYS.PARALLEL": "first second third fourth fifth sixth",
+    "SYS.FEEDBACK": "forward back sign",
+    "SYS.C2D": "system dt method prewarp",
+    "SYS.BODE": "system frequencies unit input output",
+    "SYS.STEP": "system times input output",
+    "SYS.IMPULSE": "system times input output",
+    "SYS.ZPK": "system input output",
+    "SYS.INFO": "system input output",
+    "SYS.SIMULATE": "system signal times input output",
+    "SYS.MARGIN": "loop unit input output",
+    "SYS.STEPINFO": "system band input output",
 }
 
 

@@ -14,7 +14,9 @@ from support.results import assert_plain, failed, sentence
 
 from ss2tf_excel.cells.cache import RESULTS, Cache
 from ss2tf_excel.errors import EXCEL_ERRORS
-from ss2tf_excel.udfs import FUNCTIONS, ss2tf, ss2zpk
+from ss2tf_excel.lti.conversion import convert
+from ss2tf_excel.lti.design import sample
+from ss2tf_excel.udfs import FUNCTIONS, ss2tf, ss2zpk, sys_ss
 
 
 @pytest.fixture
@@ -121,13 +123,19 @@ def test_no_cell_contents_make_an_exception_escape(name, data):
 @settings(max_examples=40)
 @given(st.data(), st.integers(1, 3))
 def test_no_numbers_make_an_exception_escape(name, data, n):
-    shapes = [(2, n + 1)] if name.startswith("TF") else [(n, n), (n, 1), (1, n), (1, 1)]
-    arguments = [data.draw(grids(NUMBERS, *shape)) for shape in shapes]
     parameters = signature(FUNCTIONS[name]).parameters
+    shapes = [(n, n), (n, 1), (1, n), (1, 1)] if "A" in parameters else [(2, n + 1)]
+    shapes *= 2 if "second" in parameters or "back" in parameters else 1
+    arguments = [data.draw(grids(NUMBERS, *shape)) for shape in shapes]
+    if "A" not in parameters:
+        arguments[0] += data.draw(st.sampled_from([[], [["dt", 0.1] + [""] * (n - 1)]]))
+        if data.draw(st.booleans()):
+            arguments[0] = sys_ss(arguments[0])
     choices = {
         "minimal": st.booleans(),
-        "method": st.sampled_from(["auto", "exact", "control"]),
+        "method": st.sampled_from(sample.METHODS if "C2D" in name else convert.METHODS),
         "dt": st.none() | NUMBERS.map(abs),
+        "signal": grids(NUMBERS, 3, 1),
         "times": grids(NUMBERS, 3, 1),
         "frequencies": grids(NUMBERS.map(abs), 3, 1),
     }

@@ -30,6 +30,11 @@ def results():
     found += [ss_bode(*model, [[0, 2, 1e7]]) for model in MODELS]
     found += [ss2tf(*model, minimal=True) for model in MODELS]
     found.append(ss_impulse(*from_roots([], [-1] * 12), 1e-3))
+    loop = FUNCTIONS["SYS.TF"]("sqrt(2) pade(0.1, 2) / (s (s + 0.1)^2 + pi s)")
+    for system in loop, *(FUNCTIONS["SYS.C2D"](loop, 0.01, way) for way in ("zoh", "matched")):
+        found += [system, FUNCTIONS["SYS.MARGIN"](system)]
+        found.append(FUNCTIONS["SYS.SIMULATE"](system, [[1] * 50], [[k / 100 for k in range(50)]]))
+    found.append(FUNCTIONS["SYS.STEPINFO"]([[0, 0, 1], [1, 0.2, 0.01]]))
     return repr(found)
 
 

@@ -45,3 +45,9 @@ def true_step(zeros, poles, gain, times):
 def dense_times(poles):
     """Give times that follow every mode closely for as long as it lasts."""
     return np.unique(np.concatenate([np.arange(0, -16 / p.real, 0.02 / abs(p)) for p in poles]))
+
+
+def rows_of(zeros, poles, gain):
+    """Give aligned transfer-function rows."""
+    num, den = gain * np.atleast_1d(np.poly(zeros)).real, np.atleast_1d(np.poly(poles)).real
+    return [[0.0] * (len(den) - len(num)) + num.tolist(), den.tolist()]

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pytest
 
 from ss2tf_excel.errors import EXCEL_ERRORS
 
@@ -51,3 +52,18 @@ def zpk(table):
     kinds = np.array([row[0] for row in table[1:]])
     roots = real + 1j * imaginary
     return roots[kinds == "zero"], roots[kinds == "pole"], real[0]
+
+
+def facts(table):
+    assert not failed(table), table
+    assert_plain(table)
+    return {label: value for label, value, *_ in table}
+
+
+def near(expected, **tolerances):
+    """Like `pytest.approx`, for nested values that mix numbers and text."""
+    if isinstance(expected, dict):
+        return {key: near(value, **tolerances) for key, value in expected.items()}
+    if isinstance(expected, list):
+        return [near(value, **tolerances) for value in expected]
+    return expected if isinstance(expected, str) else pytest.approx(expected, **tolerances)

@@ -1,6 +1,6 @@
 """A transfer function written out for people to read."""
 
-from ss2tf_excel.cells import options, text
+from ss2tf_excel.cells import Rectangle, options, text
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.conversion import digits
 from ss2tf_excel.lti.model import Rows
@@ -9,10 +9,10 @@ _LONGEST_CELL = 32_767
 _LONGEST_VARIABLE = 12
 
 
-def read_variable(value: object) -> str:
+def _read_variable(value: object) -> str | None:
     cell = options.single(value, "variable")
     if cell is None:
-        return "s"
+        return None
     name = text.clean(cell) if isinstance(cell, str) else ""
     if not name.isalpha() or len(name) > _LONGEST_VARIABLE:
         raise InputError(
@@ -22,9 +22,13 @@ def read_variable(value: object) -> str:
     return name
 
 
-def read_digits(value: object, rows: Rows, *, discrete: bool) -> int:
-    given = options.count(value, "digits", digits.ALL)
-    return given or (digits.needed_in_z(rows) if discrete else digits.USUAL)
+def written(rows: Rows, variable: object, precision: object, *, discrete: bool) -> Rectangle:
+    """Write one cell for each output."""
+    name = _read_variable(variable) or "sz"[discrete]
+    count = options.count(precision, "digits", digits.ALL) or (
+        digits.needed_in_z(rows) if discrete or name.lower() == "z" else digits.USUAL
+    )
+    return [[ratio(row, rows[-1], name, count)] for row in rows[:-1]]
 
 
 def ratio(numerator: list[float], denominator: list[float], variable: str, digits: int) -> str:
@@ -38,14 +42,14 @@ def ratio(numerator: list[float], denominator: list[float], variable: str, digit
         top = f"({top})"
     if " " in bottom or (variable in bottom and not bottom.startswith(variable)):
         bottom = f"({bottom})"
-    written = f"{top} / {bottom}"
-    if len(written) > _LONGEST_CELL:
+    result = f"{top} / {bottom}"
+    if len(result) > _LONGEST_CELL:
         raise InputError(f"the text passes a cell's {_LONGEST_CELL:,} characters. Use fewer digits")
-    return written
+    return result
 
 
 def _polynomial(coefficients: list[float], variable: str, digits: int) -> str:
-    written = ""
+    result = ""
     for power, c in zip(range(len(coefficients) - 1, -1, -1), coefficients, strict=True):
         if not c:
             continue
@@ -54,6 +58,6 @@ def _polynomial(coefficients: list[float], variable: str, digits: int) -> str:
         if number == "inf" or len(number.rstrip("0")) + 5 < len(number):
             number = f"{abs(c):.{digits}g}"
         term = {0: "", 1: variable}.get(power, f"{variable}^{power}")
-        sign = (" - " if c < 0 else " + ") if written else "-" * (c < 0)
-        written += sign + (term if term and number == "1" else number + term)
-    return written or "0"
+        sign = (" - " if c < 0 else " + ") if result else "-" * (c < 0)
+        result += sign + (term if term and number == "1" else number + term)
+    return result or "0"

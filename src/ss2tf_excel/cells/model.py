@@ -1,4 +1,4 @@
-"""Four ranges to a model, from the chosen input to the chosen outputs."""
+"""Four ranges to a model."""
 
 import math
 from itertools import chain
@@ -6,52 +6,66 @@ from typing import Any
 
 import numpy as np
 
-from ss2tf_excel.cells import cache, options, shapes
-from ss2tf_excel.cells.grid import read_number
-from ss2tf_excel.cells.shapes import MOST_STATES, Matrices, Wanted
+from ss2tf_excel.cells import cache, options, shapes, systems
+from ss2tf_excel.cells.grid import as_grid, read_number
+from ss2tf_excel.cells.shapes import Matrices, Wanted
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.model import Model
+from ss2tf_excel.lti.forms import Form, StateSpace
+from ss2tf_excel.lti.model import MOST_STATES, Model
+from ss2tf_excel.lti.rational import system_of
 from ss2tf_excel.lti.system import System
 
+Ranges = tuple[object, object, object, object]  # A, B, C and D
 _NUMBERS = frozenset({float, int})
 
 
-def read_model(
-    A: object, B: object, C: object, D: object, input: object, output: object, *, siso: bool = False
-) -> Model:
-    """Read the model from one input to the chosen output, or to all unless `siso`."""
-    a, b, c, d = _plain_numbers(A, B, C, D) or shapes.agreeing(
-        A, B, C, D, _wanted(input, "input", one=True), _wanted(output, "output", one=siso)
-    )
-    outputs, inputs = d.shape
-    if outputs == inputs == 1 and input is output is None:
-        return Model(a, b, c, d)
+def read_ranges(
+    ranges: Ranges,
+    input: object,
+    output: object,
+    dt: object = None,
+    *,
+    one_input: bool = True,
+    one_output: bool = False,
+    instead: str | None,
+) -> Form:
+    """Read the chosen part of a model. A alone may be a block.
 
-    column = options.count(input, "input", inputs)
-    if column is None and inputs > 1:
+    Any other range alone could be rows or [A B; C D]. It is refused, with `instead` named as the
+    function to use; without one, it is read as a system.
+    """
+    A, B, C, D = ranges
+    if matrices := _plain_numbers(A, B, C, D):
+        form: Form = StateSpace(Model(*matrices), options.sample_time(dt))
+    elif systems.is_omitted(B) and systems.is_omitted(C) and not systems.is_omitted(A):
+        form = _lone_range(ranges, options.sample_time(dt), instead)
+    else:
+        wanted = _wanted(input, "input", one=one_input), _wanted(output, "output", one=one_output)
+        form = StateSpace(Model(*shapes.agreeing(A, B, C, D, *wanted)), options.sample_time(dt))
+    if input is output is None and form.shape == (1, 1):
+        return form
+    return systems.channel(form, input, output, one_input=one_input, one_output=one_output)
+
+
+def read_channel(ranges: Ranges, input: object, output: object, dt: object, instead: str) -> System:
+    """Read one channel of a model, to be analysed."""
+    form = read_ranges(ranges, input, output, dt, one_output=True, instead=instead)
+    return system_of(form, cache.RESULTS)
+
+
+def _lone_range(ranges: Ranges, dt: float | None, instead: str | None) -> Form:
+    A, *_, D = ranges
+    grid = as_grid(A)
+    if instead and not systems.is_block(grid):
+        if isinstance(grid[0][0], Exception):
+            read_number(grid[0][0], "A")
         raise InputError(
-            f"B has {inputs} columns, so the model has {inputs} inputs. "
-            f"Choose one with the input argument, from 1 to {inputs}"
+            f"B is blank. For a whole system in one argument, such as SS2TF's result, "
+            f"use {instead}. If the formula was dragged, pin its ranges with $"
         )
-    row = options.count(output, "output", outputs)
-    if row is None and outputs > 1 and siso:
-        raise InputError(
-            f"C has {outputs} rows, so the model has {outputs} outputs. "
-            f"Choose one with the output argument, from 1 to {outputs}"
-        )
-    if column:
-        b, d = b[:, column - 1 : column], d[:, column - 1 : column]
-    if row:
-        c, d = c[row - 1 : row], d[row - 1 : row]
-    return Model(a, b, c, d)
-
-
-def read_system(
-    A: object, B: object, C: object, D: object, input: object, output: object, dt: object
-) -> System:
-    """Read one channel of a model, with its sample time."""
-    model = read_model(A, B, C, D, input, output, siso=True)
-    return System(model, options.sample_time(dt), cache.RESULTS)
+    if not systems.is_omitted(D):
+        raise InputError("B and C are blank, so A is a whole system. Leave D out too")
+    return systems.read_form(A, "A", dt=dt)
 
 
 def _wanted(choice: object, name: str, *, one: bool) -> Wanted:

@@ -54,22 +54,44 @@ def flag(value: object, name: str) -> bool:
     raise InputError(f"{name} must be TRUE or FALSE, but it is {show(cell)}")
 
 
+def number(value: object, name: str) -> float | None:
+    return None if (cell := single(value, name)) is None else read_number(cell, name)
+
+
+def sign(value: object) -> int:
+    """Read the sign of feedback. The default is negative."""
+    if (given := number(value, "sign")) not in (None, -1, 1):
+        raise InputError(f"sign must be -1 or 1, but it is {show(given)}")
+    return int(given or -1)
+
+
+def choice(value: object, name: str, among: int, *, needed: bool) -> slice:
+    """Read which input or output is meant."""
+    if chosen := count(value, name, among):
+        return slice(chosen - 1, chosen)
+    if needed and among > 1:
+        matrix = f"B has {among} columns" if name == "input" else f"C has {among} rows"
+        raise InputError(
+            f"{matrix}, so the model has {among} {name}s. "
+            f"Choose one with the {name} argument, from 1 to {among}"
+        )
+    return slice(None)
+
+
 def count(value: object, name: str, most: int) -> int | None:
     """Read a whole number from 1 to `most`."""
-    if (cell := single(value, name)) is None:
+    if (given := number(value, name)) is None:
         return None
-    number = read_number(cell, name)
-    if not (number.is_integer() and 1 <= number <= most):
+    if not (given.is_integer() and 1 <= given <= most):
         allowed = "1" if most == 1 else f"a whole number from 1 to {most}"
-        raise InputError(f"{name} must be {allowed}, but it is {show(number)}")
-    return int(number)
+        raise InputError(f"{name} must be {allowed}, but it is {show(given)}")
+    return int(given)
 
 
 def sample_time(value: object) -> float | None:
     """Read dt. None, for a blank or 0, is continuous time."""
-    if (cell := single(value, "dt")) is None:
+    if (dt := number(value, "dt")) is None:
         return None
-    dt = read_number(cell, "dt")
     if 0 < dt < _SHORTEST_DT:
         raise InputError(
             f"dt is {show(dt)}, too small to calculate with: the least is {_SHORTEST_DT}. "

@@ -4,9 +4,8 @@ import numpy as np
 
 from ss2tf_excel.cells import options
 from ss2tf_excel.cells.ranges import read_block
-from ss2tf_excel.cells.shapes import MOST_STATES
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.model import Rows
+from ss2tf_excel.lti.model import MOST_STATES, Rows
 from ss2tf_excel.lti.numerics.doubles import Reals
 
 MOST_POINTS = 10_000
@@ -49,12 +48,38 @@ def read_times(value: object, dt: float | None) -> Reals | None:
     return times
 
 
-def read_tf(value: object) -> Rows:
+def read_rising_times(value: object, dt: float | None) -> Reals | None:
+    """Read the times of a signal. Those of a discrete system are sample after sample."""
+    if (times := read_times(value, dt)) is None:
+        return None
+    sound = np.diff(np.round(times / dt)) == 1 if dt else np.diff(times) > 0
+    if not sound.all():
+        before, after = map(options.show, times[sound.argmin() :][:2].tolist())
+        how = f"go up by dt ({options.show(dt)})" if dt else "rise"
+        raise InputError(f"times must {how}, but {after} follows {before}")
+    return times
+
+
+def read_signal(value: object, count: int | None) -> Reals:
+    """Read one value for each of `count` times. Blanks at the end are 0 as far as the times go."""
+    if (signal := read_points(value, "signal")) is None:
+        raise InputError("signal is blank. Select its cells")
+    room = (
+        max(read_block(value, "signal", MOST_POINTS, "points").room)
+        if count and len(signal) < count
+        else len(signal)
+    )
+    if count and not len(signal) <= count <= room:
+        raise InputError(f"signal has {len(signal)} values, but there are {count} times")
+    return np.pad(signal, (0, (count or len(signal)) - len(signal)))
+
+
+def read_tf(value: object, name: str) -> Rows:
     """Read numerators above a denominator, and line them up by power.
 
     A row ends at its last number, which is its constant term. That reads both of SS2TF's layouts.
     """
-    block = read_block(value, "tf", MOST_STATES + 1, "rows or coefficients")
+    block = read_block(value, name, MOST_STATES + 1, "rows or coefficients")
     if block.symbol:
         raise InputError(block.symbol)
     # Above rows that have names, a factor may belong to the numerator alone.
@@ -65,28 +90,18 @@ def read_tf(value: object) -> Rows:
         block = block.without_gap_rows()
     if len(block.values) < 2:
         raise InputError(
-            "tf needs a numerator row above a denominator row. "
+            f"{name} needs a numerator row above a denominator row. "
             "For a result of SS2TF, add # to its first cell, as in G2#"
         )
     rows = []
     for i, row in enumerate(block.values, 1):
         if np.isnan(row).all():
             raise InputError(
-                f"row {i} of the numbers in tf is blank. Type a 0 in it if it is meant"
+                f"row {i} of the numbers in {name} is blank. Type a 0 in it if it is meant"
             )
         end = np.flatnonzero(~np.isnan(row))[-1] + 1
         rows.append(np.trim_zeros(np.nan_to_num(row[:end]), "f").tolist())
     if not rows[-1]:
-        raise InputError("the denominator, which is the last row of tf, is 0")
+        raise InputError(f"the denominator, which is the last row of {name}, is 0")
     width = max(map(len, rows))
     return [[0.0] * (width - len(row)) + row for row in rows]
-
-
-def read_proper_tf(value: object) -> Rows:
-    rows = read_tf(value)
-    if not rows[-1][0]:
-        raise InputError(
-            f"tf is improper: a numerator has degree {len(rows[0]) - 1}, above the denominator's "
-            f"{len(np.trim_zeros(rows[-1], 'f')) - 1}, so no state-space model has it"
-        )
-    return rows

@@ -12,9 +12,9 @@ import numpy as np
 
 from ss2tf_excel.cells.ranges import Block, read_block
 from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.model import MOST_STATES
 from ss2tf_excel.lti.numerics.doubles import Reals
 
-MOST_STATES = 500
 Matrices = tuple[Reals, Reals, Reals, Reals]
 _DRAGGED = "If the formula was dragged, pin its ranges with $"
 

@@ -13,6 +13,7 @@ from ss2tf_excel.lti.numerics.doubles import LARGEST, Complexes, Reals
 # One numerator per output, then the denominator: n+1 coefficients each, highest power first.
 Rows = list[list[float]]
 
+MOST_STATES = 500  # also inputs and outputs
 TINY = 1e-12  # The size below which a number may be an artifact.
 
 
@@ -32,7 +33,7 @@ def _moves(*seed: int) -> Reals:
 
 
 class Model(NamedTuple):
-    """A state-space model with one input: B and D have one column. Every entry is finite."""
+    """A state-space model with finite entries. Converting and analysing take one input."""
 
     A: Reals
     B: Reals
@@ -50,6 +51,13 @@ class Model(NamedTuple):
     @property
     def whole(self) -> bool:
         return all(map(is_whole, self))
+
+    def with_a_state(self) -> "Model":
+        """Give a pure gain one idle state, as SciPy does: a range cannot be empty."""
+        if self.states:
+            return self
+        outputs, inputs = self.D.shape
+        return Model(np.zeros((1, 1)), np.zeros((1, inputs)), np.zeros((outputs, 1)), self.D)
 
     def shaken(self, size: float, seed: int = 0) -> "Model":
         """Move each entry by `size` to twice `size` of itself, the same way every time."""

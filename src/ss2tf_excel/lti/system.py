@@ -34,21 +34,21 @@ class System:
 
     def __init__(
         self,
-        model: Model,
+        model: Model | None,
         dt: float | None = None,
         store: Store | None = None,
         budget: Budget | None = None,
     ) -> None:
-        self.model: Model | None = model
+        self.model = model  # None in a subclass that has no matrices of its own
         self.dt, self.store = dt, store
         self.budget = budget or Budget()
 
     @cached_property
     def memory(self) -> Memory:
-        return Memory(self.budget, self.store, lambda: self._fingerprint)
+        return Memory(self.budget, self.store, lambda: self.fingerprint)
 
     @cached_property
-    def _fingerprint(self) -> bytes:
+    def fingerprint(self) -> bytes:
         described = repr((self.dt, [matrix.shape for matrix in self.state_space()])).encode()
         return hashlib.sha256(
             b"".join([described, *(m.tobytes() for m in self.state_space())])
@@ -88,12 +88,17 @@ class System:
         return Model(A, B, C[[output]], D[[output]]).rough_zeros(degree)
 
     def state_space(self) -> Model:
+        """Give matrices to simulate with."""
         assert self.model
         return self.model
 
     def unrounded_state_space(self) -> Model:
         """Give the same, perhaps with FLINT's fractions for entries."""
         return self.state_space()
+
+    def state_matrix(self) -> Reals | None:
+        """Give A, if it is what says how many eigenvectors a repeated pole has."""
+        return self.state_space().balanced().A
 
     def connected(self) -> "System":
         """Drop the states that the response cannot show, lest their growth swamp the rest."""

@@ -1,12 +1,14 @@
 """SS2TF, and the functions that write its result as text or turn it back."""
 
-from ss2tf_excel.cells import Rectangle, cache, formula_text, options, series
-from ss2tf_excel.cells.layout import LAYOUTS, coefficients, realization
-from ss2tf_excel.cells.model import read_model
-from ss2tf_excel.lti.conversion.convert import METHODS, convert
+from ss2tf_excel.cells import Rectangle, cache, formula_text, options
+from ss2tf_excel.cells.layout import LAYOUTS, aligned, coefficients, realization
+from ss2tf_excel.cells.model import read_ranges
+from ss2tf_excel.cells.systems import read_form, read_one_input
+from ss2tf_excel.lti.conversion.convert import METHODS, as_transfer_function, convert
 from ss2tf_excel.lti.conversion.minimal import convert_minimal
-from ss2tf_excel.lti.conversion.realize import controller_form
-from ss2tf_excel.lti.system import System
+from ss2tf_excel.lti.conversion.realize import as_state_space, check_proper
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.rational import system_of
 from ss2tf_excel.udfs.registration import worksheet_function
 
 
@@ -31,30 +33,29 @@ def ss2tf(
 ) -> Rectangle:
     """Converts a state-space model to its transfer function C(sI-A)^-1 B + D: one numerator row
     per output, then the denominator row, highest power first."""
-    model = read_model(A, B, C, D, input, output)
+    form = read_ranges((A, B, C, D), input, output, instead="SYS.TF")
     arrangement = options.word(layout, "layout", LAYOUTS) or "padded"
     arithmetic = options.word(method, "method", METHODS) or "auto"
     calculate = convert_minimal if options.flag(minimal, "minimal") else convert
-    return coefficients(
-        calculate(System(model, store=cache.RESULTS), arithmetic), model, arrangement
-    )
+    rows = calculate(system_of(form, cache.RESULTS), arithmetic)
+    return coefficients(rows, as_state_space(form), arrangement)
 
 
 @worksheet_function(
-    variable='The variable to write, "s" (default) or "z" for example.',
+    variable='The variable to write, if not "s", or "z" for a discrete system.',
     digits="Significant digits, from 1 to 17. The default is 6, or in z as many as "
     "keep the same system.",
 )
 def tf_text(tf: object, variable: object, digits: object) -> Rectangle:
     """Writes a transfer function as text, one cell per output: (s + 3) / (s^2 + 5s + 10)."""
-    *numerators, denominator = rows = series.read_tf(tf)
-    name = formula_text.read_variable(variable)
-    precision = formula_text.read_digits(digits, rows, discrete=name.lower() == "z")
-    return [[formula_text.ratio(row, denominator, name, precision)] for row in numerators]
+    form = as_transfer_function(read_one_input(tf, "tf"), Budget())
+    return formula_text.written(aligned(form), variable, digits, discrete=form.dt is not None)
 
 
 @worksheet_function(matrix='"A", "B", "C" or "D". Leave out for the block [A B; C D].')
 def tf2ss(tf: object, matrix: object) -> Rectangle:
-    """Converts a transfer function to a state-space model in controller form, as MATLAB does."""
-    model = controller_form(series.read_proper_tf(tf))
+    """Converts a transfer function to a state-space model in controller form, as MATLAB does. Of a
+    block, it gives the block's own matrices."""
+    check_proper(form := read_form(tf, "tf"), "tf")
+    model = as_state_space(form).model.with_a_state()
     return realization(model, options.word(matrix, "matrix", ("A", "B", "C", "D")))

@@ -16,11 +16,18 @@ _SHARED_HELP = {
     "B": "The input matrix: n rows, one column per input.",
     "C": "The output matrix: n columns, one row per output.",
     "D": "The feedthrough: one row per output, one column per input. Leave out for zeros.",
-    "input": "Which input, counting from 1. Needed when B has several columns.",
-    "output": "Which output, counting from 1. Needed when C has several rows.",
+    "input": "Which input, counting from 1. Needed when there are several.",
+    "output": "Which output, counting from 1. Needed when there are several.",
     "dt": "The sample time of a discrete model. Leave out for continuous time.",
     "times": "The times, in any order and spacing. Leave out to have them chosen.",
-    "tf": "Numerator rows above a denominator row, highest power first, as SS2TF gives them.",
+    "frequencies": "The frequencies, in any order and spacing. Leave out to have them chosen.",
+    "unit": 'The unit of the frequencies: "rad/s" (default) or "Hz".',
+    "parameters": "A range with names in its first column and their numbers in its second.",
+    **dict.fromkeys(
+        ("system", "tf"),
+        "A number, text in s, numerator rows above a denominator row as SS2TF gives them, or a "
+        "block from SYS.SS.",
+    ),
 }
 
 

@@ -1,14 +1,9 @@
 """The functions that describe a model given as four ranges."""
 
-import math
-
-from ss2tf_excel.cells import Rectangle, options, series
-from ss2tf_excel.cells.layout import columns, zpk
-from ss2tf_excel.cells.model import read_system
+from ss2tf_excel.cells import Rectangle, tables
+from ss2tf_excel.cells.layout import NUM
+from ss2tf_excel.cells.model import read_channel
 from ss2tf_excel.cells.summary import summary
-from ss2tf_excel.lti.analysis.frequency import bode
-from ss2tf_excel.lti.analysis.response import response
-from ss2tf_excel.lti.system import System
 from ss2tf_excel.udfs.registration import worksheet_function
 
 
@@ -18,13 +13,10 @@ def ss2zpk(
 ) -> Rectangle:
     """Lists the gain, zeros and poles of a state-space model, with natural frequency in rad/s
     and damping."""
-    return zpk(read_system(A, B, C, D, input, output, dt))
+    return tables.zpk(read_channel((A, B, C, D), input, output, dt, "SYS.ZPK"), NUM)
 
 
-@worksheet_function(
-    frequencies="The frequencies, in any order and spacing. Leave out to have them chosen.",
-    unit='The unit of the frequencies, given and shown: "rad/s" (default) or "Hz".',
-)
+@worksheet_function()
 def ss_bode(
     A: object,
     B: object,
@@ -38,12 +30,8 @@ def ss_bode(
 ) -> Rectangle:
     """Tabulates the frequency response of a state-space model: frequency, magnitude in dB and
     unwrapped phase in degrees."""
-    system = read_system(A, B, C, D, input, output, dt)
-    given = series.read_frequencies(frequencies)
-    label = options.word(unit, "unit", ("rad/s", "Hz")) or "rad/s"
-    radians = math.tau if label == "Hz" else 1.0
-    header = f"frequency ({label})", "magnitude (dB)", "phase (deg)"
-    return columns(header, bode(system, given, radians))
+    system = read_channel((A, B, C, D), input, output, dt, "SYS.BODE")
+    return tables.frequency_response(system, frequencies, unit, NUM)
 
 
 @worksheet_function()
@@ -58,7 +46,8 @@ def ss_step(
     dt: object,
 ) -> Rectangle:
     """Tabulates the response of a state-space model, from rest, to a unit step at time 0."""
-    return _time_table(read_system(A, B, C, D, input, output, dt), times, step=True)
+    system = read_channel((A, B, C, D), input, output, dt, "SYS.STEP")
+    return tables.time_response(system, times, NUM, step=True)
 
 
 @worksheet_function()
@@ -74,7 +63,8 @@ def ss_impulse(
 ) -> Rectangle:
     """Tabulates the response of a state-space model to a unit impulse at time 0. A discrete
     impulse has height 1. In continuous time the impulse that D passes on is not shown."""
-    return _time_table(read_system(A, B, C, D, input, output, dt), times, step=False)
+    system = read_channel((A, B, C, D), input, output, dt, "SYS.IMPULSE")
+    return tables.time_response(system, times, NUM, step=False)
 
 
 @worksheet_function()
@@ -83,9 +73,4 @@ def ss2tf_info(
 ) -> Rectangle:
     """Describes a state-space model and how SS2TF converts it: order, DC gain, stability, the
     arithmetic used and what was trimmed."""
-    return summary(read_system(A, B, C, D, input, output, dt))
-
-
-def _time_table(system: System, times: object, *, step: bool) -> Rectangle:
-    found = response(system, series.read_times(times, system.dt), step=step)
-    return columns(["time", "response"], found)
+    return summary(read_channel((A, B, C, D), input, output, dt, "SYS.INFO"))

@@ -89,7 +89,8 @@ def relative_degree(system: System) -> int | None:
 
 def pole_shift(system: System, conversion: Conversion) -> float:
     """Measure how far rounding the coefficients moves a pole, as a share of its size."""
-    poles = sure(system, POLES).values
+    if not len(poles := sure(system, POLES).values):
+        return 0.0
     stored = system.rows()[-1].without({k for i, k in conversion.trimmed if i == 1})
     moved = distances(poles, roots(Polynomial.of(stored.rounded()), system.budget, poles))
     # What matters of a discrete pole is its distance from 1.

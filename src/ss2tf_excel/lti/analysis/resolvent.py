@@ -1,4 +1,4 @@
-"""C (sI − A)⁻¹ B + D in doubles, at the frequencies where a bound vouches for it.
+"""The transfer function in doubles, at the frequencies where a bound vouches for it.
 
 With x and y solving (sI − A) x = B and (sI − A)ᵀ y = Cᵀ, the error is at most |y|ᵀ |residual of x|,
 however they were found. One Schur form serves all points. It mixes the states, which drowns a very
@@ -10,6 +10,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.model import Model
 from ss2tf_excel.lti.numerics.budget import TooCostly, eigenvalue_seconds
 from ss2tf_excel.lti.numerics.doubles import ROUNDOFF, Complexes, Reals
@@ -23,18 +24,41 @@ _BATCH = 500  # points at a time, to bound memory
 
 def solved(system: System, omega: Reals) -> Complexes:
     """Give the response at each frequency, or NaN."""
-    from scipy.linalg import schur
-
-    model, n, dt, budget = system.state_space().balanced(), system.order, system.dt, system.budget
-    b, c = model.B[:, 0], model.C[0]
+    dt = system.dt
     points = np.asarray(1j * omega if dt is None else np.exp(1j * omega * dt), dtype=complex)
     slack = abs(points) * (1 + omega * (dt or 0))  # what rounding the point itself may add
-    values = np.full(len(omega), math.nan, dtype=complex)
+    return (_by_matrices if system.model else _by_coefficients)(system, points, slack)
 
-    budget.spend(5 * eigenvalue_seconds(n) + len(omega) * (2e-7 * n + 3e-9 * n**2), ADVICE)
+
+def _by_coefficients(system: System, points: Complexes, slack: Reals) -> Complexes:
+    try:
+        rows = [row.rounded() for row in system.rows()]
+    except NumericError:
+        return np.full(len(points), math.nan, dtype=complex)
+    top, bottom = (np.polyval(row, points) for row in rows)
+    # Horner's rule errs by a few roundoffs of the terms' sizes for each degree.
+    growth = 4 * len(rows[0]) * ROUNDOFF * np.where(points == 0, 1, slack / abs(points))
+    error = sum(
+        (growth * np.polyval(np.abs(row), abs(points)) + 1e-280) / abs(value)
+        for row, value in zip(rows, (top, bottom), strict=True)
+    )
+    values = top / bottom
+    return np.where(
+        (error < _ACCEPTED) & (abs(values) > 1e-280) & np.isfinite(values), values, math.nan
+    )
+
+
+def _by_matrices(system: System, points: Complexes, slack: Reals) -> Complexes:
+    from scipy.linalg import schur
+
+    model, n, budget = system.state_space().balanced(), system.order, system.budget
+    b, c = model.B[:, 0], model.C[0]
+    values = np.full(len(points), math.nan, dtype=complex)
+
+    budget.spend(5 * eigenvalue_seconds(n) + len(points) * (2e-7 * n + 3e-9 * n**2), ADVICE)
     with suppress(np.linalg.LinAlgError):
         T, Q = schur(model.A, output="complex")
-        for start in range(0, len(omega), _BATCH):
+        for start in range(0, len(points), _BATCH):
             part = slice(start, start + _BATCH)
             x = Q @ _substituted(T, Q.conj().T @ b, points[part])
             y = Q.conj() @ _substituted(T.T[::-1, ::-1], (Q.T @ c)[::-1], points[part])[::-1]

@@ -45,12 +45,12 @@ def stability(system: System) -> str:
 
 
 def _eigenvectors(system: System, pole: complex) -> int:
-    if system.model is None:  # Rows stand for a model with one for each distinct pole.
+    if (
+        A := system.state_matrix()
+    ) is None:  # Rows stand for a model with one for each distinct pole.
         return 1
     system.budget.spend(2 * eigenvalue_seconds(system.order), "Reduce the model")
-    singular = np.linalg.svd(
-        system.model.balanced().A - pole * np.eye(system.order), compute_uv=False
-    )
+    singular = np.linalg.svd(A - pole * np.eye(system.order), compute_uv=False)
     return int((singular <= _RANK * max(singular[0], abs(pole))).sum())
 
 
@@ -77,7 +77,7 @@ def _furthest_from_boundary(system: System) -> float:
 def hangs_on_pasted_digits(system: System) -> bool:
     """Tell whether the cells look rounded to five digits, and that could change the verdict."""
     cells = system.dynamics()
-    if not (errors := _paste_errors(cells)).any():
+    if not system.order or not (errors := _paste_errors(cells)).any():
         return False
     system.budget.spend(_PASTE_TRIALS * eigenvalue_seconds(system.order), "Reduce the model")
     poles, rng = judge(system, POLES), np.random.default_rng(0)

@@ -6,9 +6,12 @@ from typing import NamedTuple
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.conversion import artifacts, exact, floating
 from ss2tf_excel.lti.conversion.artifacts import Place
+from ss2tf_excel.lti.forms import Form, TransferFunction
 from ss2tf_excel.lti.model import TINY, Model, Rows
 from ss2tf_excel.lti.numerics.budget import Budget
 from ss2tf_excel.lti.numerics.polynomial import TOO_LARGE
+from ss2tf_excel.lti.numerics.rationals import poly_of
+from ss2tf_excel.lti.rational import system_of
 from ss2tf_excel.lti.system import System
 
 METHODS = ("auto", "exact", "control")
@@ -26,6 +29,8 @@ class Conversion(NamedTuple):
 
 def convert(system: System, method: str) -> Rows:
     """Give the numerators and the denominator at full order."""
+    if system.model is None:
+        return auto(system).rows
     model, budget = system.state_space(), system.budget
     if method == "control":
         return cut(floating.unchecked(model, budget))
@@ -35,6 +40,14 @@ def convert(system: System, method: str) -> Rows:
     return auto(system).rows
 
 
+def as_transfer_function(form: Form, budget: Budget) -> TransferFunction:
+    """Convert a form with one input, as SS2TF does."""
+    if isinstance(form, TransferFunction):
+        return form
+    *numerators, denominator = map(poly_of, auto(system_of(form, budget=budget)).rows)
+    return TransferFunction(numerators, denominator, form.dt)
+
+
 def cut(rows: Rows) -> Rows:
     """Set everything below 1e-12 to 0, as the method "control" does."""
     return [[0.0 if abs(x) < TINY else float(x) for x in row] for row in rows]
@@ -42,6 +55,10 @@ def cut(rows: Rows) -> Rows:
 
 def auto(system: System) -> Conversion:
     """Take python-control's answer where the check vouches for it, and the exact one otherwise."""
+    if system.model is None:
+        return Conversion(
+            [row.rounded() for row in system.rows()], "it is a transfer function already"
+        )
     model, budget = system.state_space(), system.budget
     _foresee_overflow(model)
     bounds = None

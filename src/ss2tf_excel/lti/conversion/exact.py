@@ -90,6 +90,19 @@ def _twin(matrix: Reals, twin: int, seed: int) -> Integers:
     return Integers(moved, stored.shift + room)
 
 
+def holds_no_rounding(row: Polynomial) -> bool:
+    return all(c % row.scale == 0 and abs(c) < 10**15 * row.scale for c in row.ints)
+
+
+def twin_of_row(row: Polynomial, twin: int, seed: int) -> Polynomial:
+    """Move coefficients that are themselves the cells."""
+    if twin == AS_STORED or holds_no_rounding(row):
+        return row
+    nudges = cycle(_nudges(4 * twin + seed))
+    moved = [c * ((1 << _TWIN_BITS) + nudge) for c, nudge in zip(row.ints, nudges, strict=False)]
+    return Polynomial(moved, row.scale << _TWIN_BITS)
+
+
 def _as_integers(model: Model, twin: int = AS_STORED) -> list[Integers]:
     """Give A, B, C and D of the model itself or of one of its twins."""
     if twin:

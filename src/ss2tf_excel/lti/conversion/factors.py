@@ -24,7 +24,9 @@ def root_twins(system: System) -> tuple[int, ...]:
 @fact
 def trimmed_rows(system: System) -> list[Polynomial]:
     rows, suspects = system.rows(), None
-    if system.model and system.order >= floating.LARGE and not system.whole:
+    if system.model is None:
+        return rows
+    if system.order >= floating.LARGE and not system.whole:
         with suppress(NumericError):
             places = {(i, k) for i, row in enumerate(rows) for k in row.sizes()}
             rounded = [row.rounded() for row in rows]

@@ -21,6 +21,8 @@ _DIVISION_ERROR = 4e-15  # What dividing by a root held in a double leaves in a 
 
 def convert_minimal(system: System, method: str) -> Rows:
     """Give the numerators and the denominator at the reduced order."""
+    if not system.order:
+        return convert(system, method)
     model, budget, stored = system.state_space(), system.budget, system.rows()
     kept = factors.trimmed_rows(system)
     if not any(any(row.ints) for row in (stored if method == "exact" else kept)[:-1]):

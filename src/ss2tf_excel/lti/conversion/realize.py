@@ -3,33 +3,47 @@
 SciPy's `tf2ss` gives the same form, but drops leading coefficients below 1e-14 and rounds twice.
 """
 
-from fractions import Fraction
-
+import flint
 import numpy as np
 
-from ss2tf_excel.lti.model import Model, Rows
-from ss2tf_excel.lti.numerics.doubles import ROUNDOFF
-from ss2tf_excel.lti.numerics.polynomial import Polynomial
+from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.forms import Form, StateSpace, TransferFunction
+from ss2tf_excel.lti.model import Model
+from ss2tf_excel.lti.numerics.rationals import exact_array, only_rounding, rounded_array
 
 
-def controller_form(rows: Rows) -> Model:
-    """Realize aligned rows whose denominator leads with a coefficient that is not 0.
+def check_proper(form: Form, name: str) -> None:
+    if isinstance(form, TransferFunction) and not form.is_proper:
+        raise InputError(
+            f"{name} is improper: a numerator has degree {form.degree}, above the denominator's "
+            f"{form.denominator.degree()}, so no state-space model has it"
+        )
+
+
+def exact_matrices(form: Form) -> Model:
+    """Give a model whose entries are FLINT's fractions. A transfer function takes controller form.
 
     With the denominator made monic, A's first row is −a_k, D is b_0, and C is b_k − b_0 a_k.
     """
-    lead = Fraction(rows[-1][0])
-    *numerators, a = ([Fraction(x) / lead for x in row] for row in rows)
-    n = len(a) - 1
-    D = np.array([Polynomial.of(b[:1]).rounded() for b in numerators])
-    if not n:  # A pure gain gets one idle state, as in SciPy: a range cannot be empty.
-        return Model(np.zeros((1, 1)), np.zeros((1, 1)), np.zeros_like(D), D)
+    if isinstance(form, StateSpace):
+        return Model(*map(exact_array, form.model))
+    check_proper(form, "the system")
+    numerators, a, _ = form.monic()
+    n = a.degree()
+    powers = range(n - 1, -1, -1)
 
-    def remainder(b: list[Fraction], k: int) -> Fraction:
-        rest = b[k] - b[0] * a[k]
-        # What 0.3 − 3 × 0.1 leaves is the rounding of the cells.
-        return Fraction(0) if abs(rest) < Fraction(4 * ROUNDOFF) * abs(b[k]) else rest
+    def remainder(b: flint.fmpq_poly, k: int) -> flint.fmpq:
+        rest = b[k] - b[n] * a[k]
+        return flint.fmpq() if only_rounding(rest, abs(b[k])) else rest
 
-    A = np.eye(n, k=-1)
-    A[0] = Polynomial.of([-x for x in a[1:]]).rounded()
-    C = [Polynomial.of([remainder(b, k) for k in range(1, n + 1)]).rounded() for b in numerators]
-    return Model(A, np.eye(n, 1), np.array(C), D)
+    A = np.eye(n, k=-1, dtype=int).astype(object)
+    A[:1] = [-a[k] for k in powers]
+    C = np.array([[remainder(b, k) for k in powers] for b in numerators], dtype=object)
+    D = np.array([[b[n]] for b in numerators], dtype=object)
+    return Model(A, np.eye(n, 1, dtype=int).astype(object), C.reshape(len(D), n), D)
+
+
+def as_state_space(form: Form) -> StateSpace:
+    if isinstance(form, StateSpace):
+        return form
+    return StateSpace(Model(*map(rounded_array, exact_matrices(form))), form.dt)

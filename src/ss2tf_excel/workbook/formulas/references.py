@@ -6,8 +6,8 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from ss2tf_excel.cells.series import MOST_POINTS
-from ss2tf_excel.cells.shapes import MOST_STATES
 from ss2tf_excel.errors import Unsupported
+from ss2tf_excel.lti.model import MOST_STATES
 from ss2tf_excel.workbook.address import COLUMNS, ROWS, Area, Position, qualified
 from ss2tf_excel.workbook.formulas import syntax, tables
 from ss2tf_excel.workbook.formulas.surroundings import Surroundings

@@ -1,0 +1,169 @@
+"""A stable step response as its final value and a sum of modes, Σ polynomial(t) exp(s t).
+
+That gives the response at any time, its slopes, and a bound on all that is still to come. The
+modes are found at high precision, since those of nearly repeated poles are huge and all but cancel.
+For a discrete system, t counts samples and s = ln z.
+"""
+
+import math
+from typing import NamedTuple
+
+import flint
+import numpy as np
+
+from ss2tf_excel.errors import NumericError
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.numerics.doubles import Reals
+from ss2tf_excel.lti.numerics.rationals import Poly, row_of
+from ss2tf_excel.lti.numerics.roots import roots
+
+ADVICE = "The response is too long or has too many modes to follow. Reduce the model"
+_CANCELLING = 1e3  # Modes this many times the size of the response are not added up in doubles.
+
+
+class Mode(NamedTuple):
+    s: flint.acb
+    polynomial: flint.acb_poly
+
+
+class Transient:
+    """The response less its final value, in multiples of `unit`, from the time `start` on."""
+
+    def __init__(self, num: Poly, den: Poly, discrete: bool, budget: Budget) -> None:
+        self.budget, self.discrete = budget, discrete
+        # Poles at z = 0 have no mode. They act on the first samples only, which are kept exactly.
+        self.start = next(k for k, c in enumerate(den.coeffs()) if c) if discrete else 0
+        self.final = num(int(discrete)) / den(int(discrete))
+        self.first_values = _first_values(num, den, self.start + 1, budget)
+        self.bits = 192 + 8 * den.degree()
+        while not self._find_modes(num, den):
+            self.bits *= 3
+
+        with flint.ctx.workprec(self.bits):
+            self.s = np.array([complex(mode.s) for mode in self._modes], dtype=complex)
+            if (self.s.real >= 0).any():
+                raise NumericError("a pole is too near the stability boundary to follow its mode")
+            self._rescale(flint.arb(self.final or 1))
+            if not self.final and len(self.s):  # Measure by the response itself.
+                times = self.start + np.outer(1 / abs(self.s), [0.3, 1, 3]).ravel()
+                sizes = [abs(self._precise(t, 0)) for t in (np.ceil(times) if discrete else times)]
+                self._rescale(max(size.mid() for size in sizes) or flint.arb(1))
+        self._in_doubles = self.bound(self.start) < _CANCELLING
+
+    def _find_modes(self, num: Poly, den: Poly) -> bool:
+        """Tell whether, at this precision, they add up to the first value."""
+        n, with_step = den.degree(), den * Poly([-int(self.discrete), 1])
+        self.budget.spend(1e-4 + n**2 * 1e-9 * self.bits**1.5, ADVICE)
+        self.unit = flint.arb(1)
+        with flint.ctx.workprec(self.bits):
+            self._modes = [
+                _mode(flint.acb_poly(num), flint.acb_poly(with_step), pole, times, self.discrete)
+                for factor, times in den.right_shift(self.start).factor_squarefree()[1]
+                for pole in _refined(factor, self.budget)
+            ]
+            self._slopes = [self._modes]
+            size = abs(self.final) + abs(self.first_values[-1]) or abs(
+                num.leading_coefficient() / den.leading_coefficient()
+            )
+            error = self._precise(self.start, 0) - (self.first_values[-1] - self.final)
+            return bool(abs(error) <= 1e-30 * flint.arb(size))
+
+    def _rescale(self, unit: flint.arb) -> None:
+        self.unit *= unit
+        modes = [Mode(s, polynomial * flint.acb(1 / unit)) for s, polynomial in self._slopes[0]]
+        self._slopes = [modes]
+        for _ in range(2):
+            self._slopes.append([Mode(s, p.derivative() + p * s) for s, p in self._slopes[-1]])
+        powers = max((len(mode.polynomial) for mode in modes), default=1)
+        # By derivative, then mode, then power of t.
+        self._terms = np.array(
+            [[[complex(p[k]) for k in range(powers)] for _, p in slope] for slope in self._slopes],
+            dtype=complex,
+        ).reshape(3, len(modes), powers)
+        if not np.isfinite(self._terms).all():
+            raise NumericError("the response is beyond Excel's range. Change the unit of time")
+
+    def _precise(self, t: float, derivative: int) -> flint.arb:
+        time = flint.acb(t)
+        return sum(
+            (p(time) * (s * time).exp() for s, p in self._slopes[derivative]), flint.acb(0)
+        ).real
+
+    def at(self, times: Reals, derivative: int = 0) -> Reals:
+        """Give the transient, or its first or second derivative."""
+        terms = self._terms[derivative]
+        if self._in_doubles:
+            self.budget.spend(2e-5 + len(times) * terms.size * 8e-8, ADVICE)
+            t = times[:, None]
+            return np.asarray(
+                ((np.exp(t * self.s) @ terms) * t ** np.arange(terms.shape[1])).real.sum(axis=1)
+            )
+        self.budget.spend(len(times) * (1e-5 + terms.size * 4e-8 * self.bits), ADVICE)
+        with flint.ctx.workprec(self.bits):
+            return np.array([float(self._precise(t, derivative)) for t in times.tolist()])
+
+    def sizes(self, t: float) -> Reals:
+        """Bound each mode from a time on. t^k exp(σt) is largest at t = −k/σ."""
+        powers, decay = np.arange(self._terms.shape[2]), self.s.real[:, None]
+        worst = np.maximum(t, -powers / decay)
+        logs = (
+            np.log(abs(self._terms[0]))
+            + decay * worst
+            + powers * np.log(np.where(powers, worst, 1))
+        )
+        return np.asarray(np.exp(logs).sum(axis=1))
+
+    def bound(self, t: float) -> float:
+        return float(self.sizes(t).sum())
+
+
+def _first_values(num: Poly, den: Poly, count: int, budget: Budget) -> list[flint.fmpq]:
+    """Give the response at the first samples, or at time 0, by long division."""
+    n = den.degree()
+    budget.spend(count**2 * (n - count + 2) * 1e-7, ADVICE)
+    series = num.left_shift(count - 1) // den
+    values = [series[count - 1]]
+    for k in range(count - 2, -1, -1):
+        values.append(values[-1] + series[k])
+    return values
+
+
+def _refined(factor: Poly, budget: Budget) -> list[flint.acb]:
+    """Take simple roots to the working precision, by Weierstrass's corrections."""
+    bits, n = flint.ctx.prec, factor.degree()
+    poly = flint.acb_poly(factor / factor.leading_coefficient())
+    z = [flint.acb(root) for root in roots(row_of(factor), budget).tolist()]
+    for _ in range(math.ceil(math.log2(bits / 8))):
+        budget.spend(n**2 * 1e-8 * bits, ADVICE)
+        z = [(a - poly(a) / math.prod(a - b for b in z if b is not a)).mid() for a in z]
+    if not all(root.is_finite() for root in z):
+        raise NumericError("the poles could not be told apart. Reduce or rescale the model")
+    return z
+
+
+def _mode(
+    num: flint.acb_poly, den: flint.acb_poly, pole: flint.acb, times: int, discrete: bool
+) -> Mode:
+    """Take the residue of num/den × exp(st), or × z^t, at a pole that is repeated `times` times."""
+
+    def taylor(poly: flint.acb_poly, count: int) -> list[flint.acb]:
+        terms = []
+        for k in range(count):
+            terms.append((poly(pole) / math.factorial(k)).mid())
+            poly = poly.derivative()
+        return terms
+
+    above, below = taylor(num, times), taylor(den, 2 * times)[times:]
+    quotient: list[flint.acb] = []
+    for k in range(times):
+        known = sum((quotient[j] * below[k - j] for j in range(k)), flint.acb(0))
+        quotient.append((above[k] - known) / below[0])
+
+    total, basis = flint.acb_poly([]), flint.acb_poly([1])  # t^k / k!, or C(t, k) / pole^k
+    for k in range(times):
+        total += basis * quotient[times - 1 - k]
+        basis *= flint.acb_poly([-k, 1]) * (1 / pole) if discrete else flint.acb_poly([0, 1])
+        basis *= flint.acb(1) / (k + 1)
+    return Mode(
+        pole.log().mid() if discrete else pole, flint.acb_poly([c.mid() for c in total.coeffs()])
+    )

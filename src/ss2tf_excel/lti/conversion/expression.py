@@ -1,0 +1,224 @@
+"""The algebra of text: a parsed expression to a ratio of polynomials.
+
+Sums go over the least common denominator, and fractions within a fraction are cleared. Nothing
+else cancels.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+import flint
+
+from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.forms import TransferFunction
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.numerics.rationals import Poly, exactly
+
+VARIABLES = "s", "z"
+FUNCTIONS = "sqrt", "exp", "log", "sin", "cos", "tan"
+RESERVED = *VARIABLES, *FUNCTIONS, "pade", "pi"
+MOST_DEGREE = 500  # also the largest power
+MOST_PADE = 40
+_DIGITS = 40  # to which pi and the functions are taken
+_MOST_BITS = 100_000  # of one coefficient
+
+Multi: TypeAlias = flint.fmpq_mpoly
+
+
+class Node(NamedTuple):
+    """A piece of an expression. Sums and products have all their terms side by side."""
+
+    kind: str  # "number", "name", "call", or the sign "+", "*", "^", "-" (negated), "/" (a divisor)
+    place: int  # in the text, from 1
+    text: str = ""  # of a number or a name
+    parts: tuple["Node", ...] = ()
+
+    def walk(self) -> list["Node"]:
+        return [self, *(node for part in self.parts for node in part.walk())]
+
+
+class Ratio(NamedTuple):
+    top: Multi
+    bottom: Multi
+
+    @property
+    def constant(self) -> flint.fmpq | None:
+        if not (self.top.is_constant() and self.bottom.is_constant()):
+            return None
+        return (self.top.coeffs() or [flint.fmpq()])[0] / self.bottom.coeffs()[0]
+
+
+class TextError(InputError):
+    """A fault at a place in a text. The reader of the cell says which text."""
+
+    def __init__(self, place: int, problem: str) -> None:
+        super().__init__(f"at character {place}: {problem}")
+
+
+class Algebra:
+    """Works expressions out. Generator 0 is the variable; any others are for symbols."""
+
+    advice = "Write it more simply"
+
+    def __init__(
+        self, parameters: Mapping[str, flint.fmpq], budget: Budget, symbols: int = 0
+    ) -> None:
+        self.parameters, self.budget = parameters, budget
+        self.context = flint.fmpq_mpoly_ctx.get(("x", 1 + symbols), "lex")
+        self.one = self.context.constant(1)
+
+    def number(self, value: flint.fmpq) -> Ratio:
+        return Ratio(self.context.constant(value), self.one)
+
+    def times(self, a: Multi, b: Multi) -> Multi:
+        self.pay(a, b, 1)
+        return a * b
+
+    def common(self, a: Multi, b: Multi) -> Multi:
+        if (a.is_constant() and not a.is_zero()) or (b.is_constant() and not b.is_zero()):
+            return self.one
+        self.pay(a, b, 8)
+        return a.gcd(b)
+
+    def over(self, a: Multi, b: Multi) -> Multi:
+        """Divide, where that leaves nothing over."""
+        self.pay(a, b, 0.5)
+        return a / b
+
+    def pay(self, a: Multi, b: Multi, effort: float) -> None:
+        words = [1 + max((c.height_bits() for c in p.coeffs()), default=0) / 64 for p in (a, b)]
+        pairs = len(a) * len(b) * (2e-8 + 2e-9 * self.context.nvars() + 1e-9 * math.prod(words))
+        self.budget.spend(1e-5 + 5e-7 * (len(a) + len(b)) + effort * pairs, self.advice)
+        if 64 * sum(words) > _MOST_BITS:
+            self.budget.spend(math.inf, self.advice)
+
+    def evaluate(self, node: Node) -> Ratio:
+        operations: dict[str, Callable[[Node], Ratio]] = {
+            "number": lambda _: self.number(exactly(Fraction(node.text))),
+            "name": self.name,
+            "call": self._call,
+            "-": lambda _: (inner := self.evaluate(node.parts[0]))._replace(top=-inner.top),
+            "+": self._sum,
+            "*": self._product,
+            "^": self._power,
+        }
+        return operations[node.kind](node)
+
+    def name(self, node: Node) -> Ratio:
+        if node.text in VARIABLES:
+            return Ratio(self.context.gen(0), self.one)
+        if node.text in self.parameters:
+            return self.number(self.parameters[node.text])
+        if node.text == "pi":
+            return self.function(node, [], flint.arb.pi)
+        alike = [
+            name for name in (*self.parameters, *VARIABLES) if name.lower() == node.text.lower()
+        ]
+        advice = f"Is {alike[0]} meant?" if alike else "Give its value in the parameters of SYS.TF"
+        raise TextError(node.place, f"the name {node.text[:40]} has no value. {advice}")
+
+    def _checked(self, node: Node, top: Multi, bottom: Multi) -> Ratio:
+        if bottom.is_zero():
+            raise TextError(node.place, "it divides by 0")
+        if max(*top.degrees(), *bottom.degrees()) > MOST_DEGREE:
+            raise TextError(node.place, f"the degree passes the limit of {MOST_DEGREE}")
+        return Ratio(top, bottom)
+
+    def _sum(self, node: Node) -> Ratio:
+        top, bottom = self.evaluate(node.parts[0])
+        for part in node.parts[1:]:
+            term = self.evaluate(part)
+            shared = self.common(bottom, term.bottom)
+            mine, theirs = self.over(bottom, shared), self.over(term.bottom, shared)
+            top = self.times(top, theirs) + self.times(term.top, mine)
+            top, bottom = self._checked(part, top, self.times(bottom, theirs))
+        return Ratio(top, bottom)
+
+    def _product(self, node: Node) -> Ratio:
+        top, bottom = self.evaluate(node.parts[0])
+        for part in node.parts[1:]:
+            if part.kind == "/":
+                below, above = self.evaluate(part.parts[0])
+                shared = self.common(bottom, above)
+                bottom, above = self.over(bottom, shared), self.over(above, shared)
+            else:
+                above, below = self.evaluate(part)
+            top, bottom = self._checked(part, self.times(top, above), self.times(bottom, below))
+        return Ratio(top, bottom)
+
+    def _power(self, node: Node) -> Ratio:
+        base, exponent = map(self.evaluate, node.parts)
+        if (power := exponent.constant) is None or power.q != 1:
+            return self.function(node, [base, exponent], pow)
+        if abs(power) > MOST_DEGREE:
+            raise TextError(node.place, f"the power passes the limit of {MOST_DEGREE}")
+        result, factor = Ratio(self.one, self.one), base if power > 0 else Ratio(*base[::-1])
+        for digit in f"{abs(int(power)):b}":
+            result = self._checked(node, *map(self.times, result, result))
+            if digit == "1":
+                result = self._checked(node, *map(self.times, result, factor))
+        return result
+
+    def _call(self, node: Node) -> Ratio:
+        arguments = list(map(self.evaluate, node.parts))
+        if node.text == "pade":
+            return self.pade(node, *(argument.constant for argument in arguments))
+        return self.function(node, arguments, getattr(flint.arb, node.text))
+
+    def function(self, node: Node, arguments: list[Ratio], work: Callable[..., flint.arb]) -> Ratio:
+        """Work out what has no exact value, to far more digits than a cell holds."""
+        values = [argument.constant for argument in arguments]
+        if any(value is None for value in values):
+            problem = {
+                "": "a power of the variable must be a whole number",
+                "exp": "a delay is no ratio of polynomials. Write pade(T, n) for exp(-T*s)",
+            }.get(node.text, f"{node.text} takes only a constant")
+            raise TextError(node.place, problem)
+        self.budget.spend(1e-4, self.advice)
+        with flint.ctx.workprec(4 * _DIGITS + 40):
+            # Arguments are themselves good to only so many digits, so sin(pi) must allow for 0.
+            slack = 1 + flint.arb(0, 10.0 ** (5 - _DIGITS))
+            exact, loose = (work(*(flint.arb(v) * k for v in values)) for k in (1, slack))
+            if (
+                exact.is_finite()
+                and loose.contains(0)
+                and abs(loose) < 1e-20
+                and node.text != "exp"
+            ):
+                return self.number(flint.fmpq())
+            if not (loose.rel_accuracy_bits() > 64 and 1e-300 < abs(exact) < 1e300):
+                raise TextError(node.place, "this has no real value within Excel's range")
+            digits = exact.mid().str(_DIGITS, radius=False)
+        return self.number(exactly(Fraction(digits)))
+
+    def pade(self, node: Node, delay: flint.fmpq | None, order: flint.fmpq | None) -> Ratio:
+        if (
+            delay is None
+            or delay < 0
+            or order is None
+            or order.q != 1
+            or not 1 <= order <= MOST_PADE
+        ):
+            raise TextError(
+                node.place,
+                f"pade(T, n) needs a delay T of 0 or more, and a whole n from 1 to {MOST_PADE}",
+            )
+        n, top, bottom, power = int(order), 0 * self.one, 0 * self.one, self.one
+        for k in range(n + 1):
+            term = power * flint.fmpq(math.comb(n, k), math.perm(2 * n, k))
+            top, bottom = top + (-1) ** k * term, bottom + term
+            power = self.times(power, self.context.gen(0) * delay)
+        return Ratio(top, bottom)
+
+
+def transfer_function(
+    tree: Node, parameters: Mapping[str, flint.fmpq], dt: float | None, budget: Budget
+) -> TransferFunction:
+    def in_one_variable(multi: Multi) -> Poly:
+        terms = multi.to_dict()
+        return Poly([terms.get((k,), 0) for k in range(multi.total_degree() + 1)])
+
+    top, bottom = map(in_one_variable, Algebra(parameters, budget).evaluate(tree))
+    return TransferFunction([top], bottom, dt)

@@ -1,0 +1,1 @@
+"""Making new systems from old: connecting and sampling."""

@@ -1,0 +1,72 @@
+"""The functions that describe a system given as one argument."""
+
+from ss2tf_excel.cells import Rectangle, tables
+from ss2tf_excel.cells.layout import SKIPPED
+from ss2tf_excel.cells.summary import summary
+from ss2tf_excel.cells.systems import read_system
+from ss2tf_excel.udfs.registration import worksheet_function
+
+
+@worksheet_function()
+def sys_bode(
+    system: object, frequencies: object, unit: object, input: object, output: object
+) -> Rectangle:
+    """Tabulates a system's frequency response: frequency, magnitude in dB and unwrapped phase in
+    degrees."""
+    return tables.frequency_response(read_system(system, input, output), frequencies, unit, SKIPPED)
+
+
+@worksheet_function()
+def sys_step(system: object, times: object, input: object, output: object) -> Rectangle:
+    """Tabulates a system's response, from rest, to a unit step at time 0."""
+    return tables.time_response(
+        read_system(system, input, output, proper=True), times, SKIPPED, step=True
+    )
+
+
+@worksheet_function()
+def sys_impulse(system: object, times: object, input: object, output: object) -> Rectangle:
+    """Tabulates a system's response to a unit impulse at time 0. A discrete impulse has height 1.
+    In continuous time an impulse that passes straight through is not shown."""
+    return tables.time_response(
+        read_system(system, input, output, proper=True), times, SKIPPED, step=False
+    )
+
+
+@worksheet_function()
+def sys_zpk(system: object, input: object, output: object) -> Rectangle:
+    """Lists a system's gain, zeros and poles, with natural frequency in rad/s and damping."""
+    return tables.zpk(read_system(system, input, output), SKIPPED)
+
+
+@worksheet_function()
+def sys_info(system: object, input: object, output: object) -> Rectangle:
+    """Describes a system: order, DC gain, stability, and how its transfer function is found."""
+    return summary(read_system(system, input, output))
+
+
+@worksheet_function(
+    signal="The input, as one row or column: one value per sample, or per time.",
+    times="Rising times, with the signal straight between them. A discrete system needs none.",
+)
+def sys_simulate(
+    system: object, signal: object, times: object, input: object, output: object
+) -> Rectangle:
+    """Tabulates a system's response, from rest, to any signal."""
+    return tables.simulation(read_system(system, input, output, proper=True), signal, times)
+
+
+@worksheet_function(loop="The open loop, which is to be closed with negative unit feedback.")
+def sys_margin(loop: object, unit: object, input: object, output: object) -> Rectangle:
+    """Lists a loop's stability when closed, its gain, phase and delay margins, its range of stable
+    gains and its peak sensitivity."""
+    return tables.loop_margins(read_system(loop, input, output, name="loop"), unit)
+
+
+@worksheet_function(
+    band="The band for settling, as a share of the final value. The default is 0.02."
+)
+def sys_stepinfo(system: object, band: object, input: object, output: object) -> Rectangle:
+    """Lists the final value, rise time, settling time, overshoot, undershoot and peak of a system's
+    step response."""
+    return tables.step_facts(read_system(system, input, output, proper=True), band)

@@ -1,0 +1,86 @@
+"""The functions that make a system, join systems, and sample one."""
+
+from ss2tf_excel.cells import Rectangle, layout, options, sampling
+from ss2tf_excel.cells.model import read_ranges
+from ss2tf_excel.cells.systems import channel, is_omitted, read_form, read_parts
+from ss2tf_excel.lti.conversion.convert import as_transfer_function
+from ss2tf_excel.lti.conversion.realize import as_state_space
+from ss2tf_excel.lti.design import connect, sample
+from ss2tf_excel.lti.forms import Form
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.udfs.registration import worksheet_function
+
+_PARTS = {
+    "first": "A system with one input and one output: a number, text in s, rows or a block.",
+    "second": "Another such system.",
+    **dict.fromkeys(("third", "fourth", "fifth", "sixth"), "A further system, if there is one."),
+}
+
+
+@worksheet_function(
+    A="The state matrix, n×n. With B and C left out, any proper system.",
+    input="Which input, counting from 1. Leave out to keep them all.",
+    output="Which output, counting from 1. Leave out to keep them all.",
+)
+def sys_ss(
+    A: object, B: object, C: object, D: object, dt: object, input: object, output: object
+) -> Rectangle:
+    """Puts a state-space model in one labelled block, which every SYS function takes."""
+    form = read_ranges((A, B, C, D), input, output, dt, one_input=False, instead=None)
+    return layout.system(as_state_space(form))
+
+
+@worksheet_function(
+    dt="Marks rows, or text in z, as discrete with this sample time. It never samples.",
+    output="Which output, counting from 1. Leave out for one numerator row per output.",
+)
+def sys_tf(
+    system: object, parameters: object, dt: object, input: object, output: object
+) -> Rectangle:
+    """Gives the transfer-function rows of any system, such as the text "Kp + Ki/s"."""
+    form = channel(read_form(system, "system", parameters, options.sample_time(dt)), input, output)
+    return layout.system(as_transfer_function(form, Budget()))
+
+
+@worksheet_function(**_PARTS)
+def sys_series(
+    first: object, second: object, third: object, fourth: object, fifth: object, sixth: object
+) -> Rectangle:
+    """Joins systems one after another, giving their product. Nothing cancels."""
+    return layout.system(connect.series(_parts(first, second, third, fourth, fifth, sixth)))
+
+
+@worksheet_function(**_PARTS)
+def sys_parallel(
+    first: object, second: object, third: object, fourth: object, fifth: object, sixth: object
+) -> Rectangle:
+    """Joins systems side by side, giving their sum. Nothing cancels."""
+    return layout.system(connect.parallel(_parts(first, second, third, fourth, fifth, sixth)))
+
+
+@worksheet_function(
+    forward="The system in the forward path.",
+    back="The system in the return path. The default is 1.",
+    sign="-1 (default) for negative feedback, or 1 for positive.",
+)
+def sys_feedback(forward: object, back: object, sign: object) -> Rectangle:
+    """Closes a loop, giving forward / (1 - sign × forward × back). Nothing cancels."""
+    ahead, behind = read_parts(
+        forward=forward, back=1.0 if is_omitted(back, one_cell=True) else back
+    )
+    return layout.system(connect.feedback(ahead, behind, options.sign(sign)))
+
+
+@worksheet_function(
+    dt="The sample time.",
+    method='"zoh" (default), "tustin", "backward" or "matched".',
+    prewarp='For "tustin": the frequency, in rad/s, at which it is to be exact.',
+)
+def sys_c2d(system: object, dt: object, method: object, prewarp: object) -> Rectangle:
+    """Samples a continuous system. A block stays a block, and anything else gives rows."""
+    form = read_form(system, "system")
+    return layout.system(sample.sampled(form, *sampling.read(form, dt, method, prewarp)))
+
+
+def _parts(*given: object) -> list[Form]:
+    return read_parts(**dict(zip(_PARTS, given, strict=True)))
