@@ -4,15 +4,15 @@ import sys
 from datetime import datetime
 from pathlib import Path
 
-from sheets import linked, motor, self_check, tour
+from sheets import charts, design, linked, motor, self_check, tour
 from xlsxwriter import Workbook
 
 from ss2tf_excel.workbook.commands import recalculate
 
 BOOKS = {
     "tour": tour.write,
-    "dc-motor": motor.write_motor,
-    "design": motor.write_design,
+    "dc-motor": motor.write,
+    "design": design.write,
     "plant": linked.write_plant,
     "controller": linked.write_controller,
     "self-check": self_check.write,
@@ -22,7 +22,7 @@ BOOKS = {
 def build(folder: Path) -> None:
     for name, write in BOOKS.items():
         path = folder / f"{name}.xlsx"
-        with Workbook(path, {"use_future_functions": True}) as book:
+        with Workbook(path) as book:
             book.set_properties({"created": datetime(2026, 1, 1)})  # so that a rebuild is the same
             # Without the add-in, calculating on opening would turn saved values into #NAME?.
             # The self-check must show what this Excel does, so it alone saves no results.
@@ -32,8 +32,10 @@ def build(folder: Path) -> None:
         if name == "controller":
             linked.add_link(path, "plant.xlsx")
         if name != "self-check":
-            for warning in recalculate(path, path).warnings:
-                sys.exit(f"{path}: {warning}")
+            report = recalculate(path, path)
+            for problem in *report.warnings, *report.doubts:
+                sys.exit(f"{path}: {problem}")
+            charts.save_data(path)
         print(path)
 
 

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 
+import control
 import numpy as np
 import openpyxl
 import pytest
@@ -29,6 +30,7 @@ def folder(tmp_path):
 def fresh(path, failing=0):
     report = recalculate(path)
     assert len(report.failures) == failing and not report.warnings
+    assert not report.doubts or path.stem == "self-check"
     return report.output
 
 
@@ -64,6 +66,10 @@ def test_the_tour(folder):
     assert values(book, "B16:F18", "Masses") == [[0, 1, 0, 4, None], across, den]
     assert values(book, "B22:F24", "Masses") == [across, [0, 0.5, 0, 4, None], den]
     assert values(book, "B28:F29", "Masses") == [across, den]
+    A = [[0, 1, 0, 0], [-8, 0, 4, 0], [0, 0, 0, 1], [2, 0, -4, 0]]
+    model = map(np.array, (A, [[0], [1], [0], [0]], [[0, 0, 1, 0]], [[0]]))
+    _, [impulse] = signal.dimpulse(signal.cont2discrete(tuple(model), 0.25), n=13)
+    np.testing.assert_allclose(values(book, "K9:K21", "Sampled"), impulse, atol=1e-11)
     assert values(book, "A9", "Errors") == "#VALUE!" and "3 kg" in values(book, "A10", "Errors")
 
 
@@ -89,34 +95,49 @@ def test_the_motor_and_its_sweep(folder):
 def test_the_controller_follows_the_plant(folder, mass):
     edit(folder / "plant.xlsx", '<v>2</v></c><c r="C4"', f'<v>{mass}</v></c><c r="C4"')
     book = fresh(folder / "controller.xlsx")
-    assert values(book, "B7") == f"{1 / mass} / (s^2 + {4 / mass:g}s + {50 / mass:g})"
-    assert values(book, "B13:D14") == [[0, 150 / mass, None], [1, 28 / mass, 200 / mass]]
+    assert values(book, "B8") == f"{1 / mass} / (s^2 + {4 / mass:g}s + {50 / mass:g})"
+    closed = np.array([[0, 24, 150, 400], [mass, 28, 200, 400]]) / mass
+    assert values(book, "B13:E14") == closed.tolist() and values(book, "B17") == "stable"
 
 
 def test_the_controller_alone_has_saved_values_of_the_plant(folder):
     (folder / "plant.xlsx").unlink()
     report = recalculate(folder / "controller.xlsx")
-    assert values(report.output, "F13") == "75 / (s^2 + 14s + 100)" and len(report.warnings) == 1
+    assert values(report.output, "B14:E14") == [[1, 14, 100, 200]] and len(report.warnings) == 1
 
 
-@pytest.mark.parametrize("inertia", [0.01, 0.04])
-def test_the_design_follows_the_motor(folder, inertia):
-    edit(folder / "design.xlsx", '<v>0.01</v></c><c r="C4"', f'<v>{inertia}</v></c><c r="C4"')
+@pytest.mark.parametrize(("inertia", "passes"), [(0.01, True), (0.08, False)])
+def test_the_design_follows_the_motor(folder, inertia, passes):
+    edit(folder / "design.xlsx", '<v>0.01</v></c><c r="C5"', f'<v>{inertia}</v></c><c r="C5"')
     book = fresh(folder / "design.xlsx")
-    gain, plant = motor(inertia)
-    num = gain * np.array([1.5, 20])
-    den = np.polyadd([*plant, 0], num)
-    assert values(book, "E10").startswith(f"({num[0]:g}s + {num[1]:g}) / (s^3 + {den[1]:g}s^2")
+    s = control.tf("s")
 
-    poles = np.array(values(book, "B17:C19", "Tables")) @ [1, 1j]
-    np.testing.assert_allclose(np.poly(poles), den)
-    assert values(book, "B12:C12", "Tables") == [[pytest.approx(-20 / 1.5), 0]]
-    omega, *curves = np.transpose(values(book, "G5:I405", "Tables"))
-    np.testing.assert_allclose(curves, signal.bode((num, den), omega)[1:], atol=1e-7)
-    times, step = np.transpose(values(book, "K5:L405", "Tables"))
-    np.testing.assert_allclose(step, signal.step((num, den), T=times)[1], atol=1e-9)
+    def loop_with(gain):
+        return (gain + 40 / s + 0.06 * s / (0.004 * s + 1)) * control.tf(*motor(inertia))
+
+    loop = loop_with(2)
+    closed = control.feedback(loop)
+    assert values(book, "B23") == pytest.approx(control.margin(loop)[1])
+    assert ({cell for [cell] in values(book, "E20:E37")} == {None, "PASS"}) == passes
+    sampled = control.sample_system(2 + 40 / s + 0.06 * s / (0.004 * s + 1), 0.001, "tustin")
+    np.testing.assert_allclose(values(book, "K14:M15"), [sampled.num[0][0], sampled.den[0][0]])
+
+    poles = [x + 1j * y for kind, x, y in values(book, "A6:C12", "Tables") if kind == "pole"]
+    np.testing.assert_allclose(np.sort_complex(poles), np.sort_complex(closed.poles()))
+    omega, magnitude, _ = np.transpose(values(book, "I5:K405", "Tables"))
+    np.testing.assert_allclose(magnitude, 20 * np.log10(abs(loop(1j * omega))), atol=1e-7)
+    time, step = values(book, "M200:N200", "Tables")[0]
+    assert step == pytest.approx(control.step_response(closed, np.linspace(0, time, 9)).outputs[-1])
+    for gain, margin in values(book, "A5:B10", "Sweep"):
+        assert margin == pytest.approx(control.margin(loop_with(gain))[1])
+
+
+def test_the_designs_charts_hold_its_saved_values():
+    book = EXAMPLES / "design.xlsx"
     charts = [data for name, data in parts(book).items() if name.startswith("xl/charts/chart")]
     assert [b"logBase" in chart for chart in charts] == [False, False, True, True]
+    for chart, cell in zip(charts, ("B7", "N200", "J200", "K200"), strict=True):
+        assert repr(values(book, cell, "Tables")).encode() in chart and b"not run" not in chart
 
 
 def verdicts(path):

@@ -32,23 +32,22 @@ def write_controller(book: Workbook) -> None:
     page = Page(
         book,
         "Controller",
-        "State feedback for the positioning stage",
+        "Position control of the stage",
         "The plant comes from plant.xlsx. Change its mass there, and the closed loop follows.",
-        first=14,
+        first=20,
     )
-    page.parameters(4, [("Position gain", 150, "N/m"), ("Speed gain", 24, "N s/m")])
-    # Closed workbooks give no spill references, so these name the cells.
-    A, B, C, tf = (
-        f"[1]Plant!{cells}" for cells in ("$E$5:$F$6", "$H$5:$H$6", "$J$5:$K$5", "$B$9:$D$10")
-    )
-    page.text("A7", "Plant")
-    page.spill("B7", f"=TF.TEXT({tf})", look="text result")
-    page.text("A9", "A − BK")
-    page.spill("B9", f"={A}-MMULT({B},TRANSPOSE(B4:B5))", (2, 2), "derived")
-    page.text("A12", "Closed loop, from set point to position")
-    page.cells("A13", [["numerator"], ["denominator"]], "note")
-    page.spill("B13", f"=SS2TF(B9#,{B}*position_gain,{C},0)", (2, 3))
-    page.spill("F13", "=TF.TEXT(B13#)", look="text result")
+    page.cells("A4", [["Kp"], ["Ki"], ["Kd"]], "plain")
+    page.cells("B4", [[150], [400], [24]], "input")
+    plant = "[1]Plant!$B$9:$D$10"  # Closed workbooks give no spill references, so name the cells.
+    page.text("A8", "Plant")
+    page.spill("B8", f"=TF.TEXT({plant})", look="text result")
+    page.text("A10", "Loop")
+    page.spill("B10", f'=SYS.SERIES(SYS.TF("Kp + Ki/s + Kd*s",A4:B6),{plant})', (2, 4))
+    page.text("A13", "Closed loop")
+    page.spill("B13", "=SYS.FEEDBACK(B10#)", (2, 4))
+    page.spill("G13", "=TF.TEXT(B13#)", look="text result")
+    page.text("A16", "Margins")
+    page.spill("A17", "=SYS.MARGIN(B10#)", (9, 3), "fact")
 
 
 def add_link(path: Path, target: str) -> None:
@@ -70,7 +69,7 @@ def add_link(path: Path, target: str) -> None:
         ),
         (
             "xl/workbook.xml",
-            "<definedNames>",
+            "<calcPr",
             '<externalReferences><externalReference r:id="rId99"/></externalReferences>',
         ),
     ):

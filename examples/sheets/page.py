@@ -1,15 +1,15 @@
 """A sheet in the examples' look, with formulas stored as Excel stores them."""
 
-import re
 from collections.abc import Sequence
 
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 
-from ss2tf_excel.udfs import FUNCTIONS
+from ss2tf_excel.workbook.formulas.spelling import as_excel_stores
 
 BLUE, ORANGE = "#1F4E79", "#C55A11"
 _BOX = {"border": 1, "border_color": "#BFBFBF"}
+_INPUT = _BOX | {"bg_color": "#FFF9E5", "font_color": "#0000FF"}
 _LOOKS = {
     "title": {"bold": True, "font_size": 16, "font_color": BLUE},
     "heading": {"bold": True, "font_color": BLUE},
@@ -17,19 +17,18 @@ _LOOKS = {
     "note": {"font_color": "#595959"},
     "code": {"font_color": "#595959", "font_name": "Consolas", "font_size": 9},
     "plain": {},
-    "input": _BOX | {"bg_color": "#FFF9E5", "font_color": "#0000FF"},
+    "input": _INPUT,
+    "at least": _INPUT | {"num_format": '"≥ "General'},
+    "at most": _INPUT | {"num_format": '"≤ "General'},
+    "equal": _INPUT | {"align": "right"},
+    "verdict": _BOX | {"align": "center"},
     "derived": _BOX,
     "result": {"bg_color": "#E8F1FA"},
+    "fact": {"bg_color": "#E8F1FA", "num_format": "0.000_ ;-0.000_ ;0_ "},
     "text result": {"bold": True},
 }
-_OURS = re.compile(rf"(?<![\w.])({'|'.join(map(re.escape, FUNCTIONS))})\(")
 
 Rows = Sequence[Sequence[float | str]]
-
-
-def stored(formula: str) -> str:
-    """Turn a formula as one types it into the form that a file holds."""
-    return re.sub(r"(\$?[A-Z]+\$?\d+)#", r"ANCHORARRAY(\1)", _OURS.sub(r"_xll.\1(", formula))
 
 
 class Page:
@@ -74,4 +73,11 @@ class Page:
     ) -> None:
         """Write a dynamic array formula, and shade the cells that it is expected to fill."""
         self.cells(cell, [[""] * size[1]] * size[0], look)
-        self.sheet.write_dynamic_array_formula(cell, stored(formula), self.looks[look], "not run")
+        stored = as_excel_stores(formula.removeprefix("="))
+        self.sheet.write_dynamic_array_formula(cell, stored, self.looks[look], "not run")
+
+    def colour_verdicts(self, cells: str) -> None:
+        for word, colour in ("PASS", "#C6EFCE"), ("FAIL", "#FFC7CE"):
+            look = self.book.add_format({"bg_color": colour})
+            rule = {"type": "cell", "criteria": "==", "value": f'"{word}"', "format": look}
+            self.sheet.conditional_format(cells, rule)

@@ -52,6 +52,11 @@ _CHECKS = {
     "Names with a point work, and calls nest": 'INDEX(TF.TEXT(SS2TF(-2,1,1)),1,1)="1 / (s + 2)"',
     "Text longer than 255 characters comes back": "LEN(INDEX(TF.TEXT(SEQUENCE(2,40)),1,1))>600",
     "A long table comes back": "ROWS(SS.STEP(-1,1,1))=402",
+    "A block passes between functions": "AND(SS2TF(SYS.SS(-1,1,1,5))={5,6;1,1})",
+    "A discrete system keeps its sample time": (
+        'INDEX(TF.TEXT(SYS.SERIES(2,SYS.C2D("1/s",0.5))),1,1)="1 / (z - 1)"'
+    ),
+    "A point with no value is #N/A": 'ERROR.TYPE(INDEX(SYS.BODE("1/(s^2+1)",1),2,2))=7',
 }
 
 
@@ -70,10 +75,7 @@ def write(book: Workbook) -> None:
     for row, (label, condition) in enumerate(_CHECKS.items(), 6):
         page.text(f"A{row}", label, "plain")
         page.spill(f"B{row}", f'=IF(IFERROR({condition},FALSE),"PASS","FAIL")', look="derived")
-    for word, colour in ("PASS", "#C6EFCE"), ("FAIL", "#FFC7CE"):
-        look = book.add_format({"bg_color": colour})
-        rule = {"type": "cell", "criteria": "==", "value": f'"{word}"', "format": look}
-        page.sheet.conditional_format(f"B4:B{last}", rule)
+    page.colour_verdicts(f"B4:B{last}")
 
     page.sheet.set_column("C:F", 2)
     page.matrix("G5", "Cells that the checks read", [["", 1], [-2, -2]], "derived")

@@ -1,4 +1,4 @@
-"""tour.xlsx: the basic cases, several inputs and outputs, both layouts, and errors."""
+"""tour.xlsx: the basic cases, several inputs and outputs, both layouts, sampling, and errors."""
 
 from xlsxwriter import Workbook
 
@@ -20,6 +20,7 @@ def write(book: Workbook) -> None:
     _basics(book)
     _layouts(book)
     _two_masses(book)
+    _sampled(book)
     _errors(book)
 
 
@@ -93,6 +94,25 @@ def _two_masses(book: Workbook) -> None:
         page.cells(f"A{row}", [[label] for label in (*labels, "denominator")], "note")
         _shown(page, "B", row, f"=SS2TF(A9:D12,F9:G12,I9:L10,0,{choice})", (len(labels) + 1, 5))
         page.spill(f"H{row}", f"=TF.TEXT(B{row}#)", (len(labels), 1), "text result")
+
+
+def _sampled(book: Workbook) -> None:
+    page = Page(
+        book,
+        "Sampled",
+        "The two masses, sampled",
+        "From the continuous matrices to a digital filter, all in formulas.",
+    )
+    page.parameters(4, [("Sample time", 0.25, "s")])
+    model = "SYS.SS(Masses!A9:D12,Masses!F9:G12,Masses!I9:L10)"
+    page.text("A6", "Sample the model", "text result")
+    _shown(page, "A", 8, f"=SYS.C2D({model},sample_time)", (8, 7))
+    page.text("A17", "Convert it, from the left force to the right position", "text result")
+    _shown(page, "A", 19, '=SS2TF(A8#,,,,1,2,"aligned")', (3, 5))
+    page.text("I6", "Filter an impulse", "text result")
+    page.cells("I8", [["force"]], "column")
+    page.cells("I9", [[1], *[[0]] * 12], "input")
+    _shown(page, "J", 8, "=SYS.SIMULATE(A19#,I9:I21)", (14, 2))
 
 
 def _errors(book: Workbook) -> None:

@@ -1,0 +1,75 @@
+"""The charts of design.xlsx, and the copy of their data that a file keeps."""
+
+from pathlib import Path
+
+from lxml import etree
+
+from sheets.page import BLUE, ORANGE, Page
+from ss2tf_excel.workbook.address import Area
+from ss2tf_excel.workbook.xlsx import reader
+from ss2tf_excel.workbook.xlsx.package import tag
+
+_SIZE = {"width": 430, "height": 290}
+
+
+def _axis(name: str) -> dict[str, object]:
+    return {
+        "name": name,
+        "name_font": {"bold": False},
+        "label_position": "low",
+        "num_format": "General",
+        "line": {"color": "#8C8C8C"},
+        "major_gridlines": {"visible": True, "line": {"color": "#E4E4E4"}},
+    }
+
+
+def pole_zero_map(page: Page, cell: str, real: str, poles: str, zeros: str, origin: str) -> None:
+    chart = page.book.add_chart({"type": "scatter"})
+    for name, values, marker, colour in (
+        ("poles", poles, "x", BLUE),
+        ("zeros", zeros, "circle", ORANGE),
+    ):
+        look = {"type": marker, "size": 9, "border": {"color": colour}, "fill": {"none": True}}
+        chart.add_series({"name": name, "categories": real, "values": values, "marker": look})
+    # An unmarked point at the origin keeps the imaginary axis in view.
+    chart.add_series({"categories": origin, "values": origin, "marker": {"type": "none"}})
+    chart.set_legend({"delete_series": [2]})
+    chart.set_title({"name": "Closed loop: poles and zeros", "name_font": {"size": 12}})
+    chart.set_x_axis(_axis("real"))
+    chart.set_y_axis(_axis("imaginary"))
+    chart.set_size(_SIZE)
+    page.sheet.insert_chart(cell, chart)
+
+
+def curve(
+    page: Page, cell: str, title: str, x: str, y: str, names: tuple[str, str], log: bool = False
+) -> None:
+    chart = page.book.add_chart({"type": "scatter", "subtype": "straight"})
+    chart.add_series({"categories": x, "values": y, "line": {"color": BLUE, "width": 1.75}})
+    chart.set_title({"name": title, "name_font": {"size": 12}})
+    chart.set_legend({"none": True})
+    chart.set_x_axis(_axis(names[0]) | ({"log_base": 10} if log else {}) | {"crossing": "min"})
+    chart.set_y_axis(_axis(names[1]) | {"crossing": "min"})
+    chart.set_size(_SIZE)
+    page.sheet.insert_chart(cell, chart)
+
+
+def save_data(path: Path) -> None:
+    """Give the charts the calculated values, which is what Protected View and previews draw."""
+    file = reader.read(path)
+    for number in range(1, 100):
+        if not file.package.has(part := f"xl/charts/chart{number}.xml"):
+            break
+        for reference in list(file.package.xml(part).iter("{*}numRef", "{*}strRef")):
+            sheet, cells = reference.findtext("{*}f").split("!")
+            area, values = Area.parse(cells), file.book.sheets[sheet.lower()].values
+            reference.tag, reference[1:] = tag(reference, "numRef"), []
+            cache = etree.SubElement(reference, tag(reference, "numCache"))
+            etree.SubElement(cache, tag(cache, "formatCode")).text = "General"
+            etree.SubElement(cache, tag(cache, "ptCount"), val=str(area.size))
+            for i, cell in enumerate(area.cells()):
+                if isinstance(values.get(cell), float):
+                    point = etree.SubElement(cache, tag(cache, "pt"), idx=str(i))
+                    etree.SubElement(point, tag(cache, "v")).text = repr(values[cell])
+        file.package.touch(part)
+    file.package.save(path)
