@@ -19,6 +19,7 @@ from ss2tf_excel import udfs
 # The public surface. Names and the order of arguments never change.
 ARGUMENTS = {
     "SS2TF": "A B C D input output layout minimal method",
+    "SS2TF.SYMBOLIC": "A B C D input output parameters layout",
     "TF.TEXT": "tf variable digits",
     "TF2SS": "tf matrix",
     "SS2ZPK": "A B C D input output dt",

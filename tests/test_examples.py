@@ -84,11 +84,13 @@ def test_the_motor_and_its_sweep(folder):
     gain, den = motor(0.01)
     assert values(book, "C11") == pytest.approx(gain)
     assert values(book, "B12:D12")[0] == pytest.approx(den)
-    for inertia, *row in values(book, "A17:G22"):
+    assert values(book, "E18") == "K / (J*L*s^2 + (b*L + J*R)*s + (b*R + K^2))"
+    assert values(book, "G19") == values(book, "F11")
+    for inertia, *row in values(book, "A24:G29"):
         gain, den = motor(inertia)
         assert row == pytest.approx([0, 0, gain, *den])
     formulas = reader.read(book).book.sheets["motor"].formulas
-    assert len({formulas[row, 2].text.replace(f"A{row}", "") for row in range(17, 23)}) == 1
+    assert len({formulas[row, 2].text.replace(f"A{row}", "") for row in range(24, 30)}) == 1
 
 
 @pytest.mark.parametrize("mass", [2, 8])
@@ -106,7 +108,7 @@ def test_the_controller_alone_has_saved_values_of_the_plant(folder):
     assert values(report.output, "B14:E14") == [[1, 14, 100, 200]] and len(report.warnings) == 1
 
 
-@pytest.mark.parametrize(("inertia", "passes"), [(0.01, True), (0.08, False)])
+@pytest.mark.parametrize(("inertia", "passes"), [(0.01, True), (0.03, False)])
 def test_the_design_follows_the_motor(folder, inertia, passes):
     edit(folder / "design.xlsx", '<v>0.01</v></c><c r="C5"', f'<v>{inertia}</v></c><c r="C5"')
     book = fresh(folder / "design.xlsx")

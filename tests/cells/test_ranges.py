@@ -187,7 +187,9 @@ def test_whole_columns():
     assert "limit of 500" in sentence(ss2tf([[1.0] * 3] * 1_048_576, B, C, D))
 
 
-@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name.startswith("SS")])
+@pytest.mark.parametrize(
+    "name", [name for name in FUNCTIONS if name[:2] == "SS" and "SYM" not in name]
+)
 def test_every_function_reads_ranges_alike(name):
     function = FUNCTIONS[name]
     assert function("[-1 -2; 3 -4]", [[5, 6]], [["y", 7, 8]], "9") == function(*TWO_STATE)

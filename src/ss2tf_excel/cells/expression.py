@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 from ss2tf_excel.cells import text
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.conversion.expression import FUNCTIONS, Node, TextError
+from ss2tf_excel.lti.conversion.expression import FUNCTIONS, LONGEST, Node, TextError
 
-LONGEST = 32_767  # characters, as in a cell
 _DEEPEST = 40
 _RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 NAME = rf"[^\W\d{_RAISED}][^\W{_RAISED}]*"

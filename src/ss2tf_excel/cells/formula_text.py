@@ -3,9 +3,9 @@
 from ss2tf_excel.cells import Rectangle, options, text
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.conversion import digits
+from ss2tf_excel.lti.conversion.expression import LONGEST
 from ss2tf_excel.lti.model import Rows
 
-_LONGEST_CELL = 32_767
 _LONGEST_VARIABLE = 12
 
 
@@ -43,8 +43,8 @@ def ratio(numerator: list[float], denominator: list[float], variable: str, digit
     if " " in bottom or (variable in bottom and not bottom.startswith(variable)):
         bottom = f"({bottom})"
     result = f"{top} / {bottom}"
-    if len(result) > _LONGEST_CELL:
-        raise InputError(f"the text passes a cell's {_LONGEST_CELL:,} characters. Use fewer digits")
+    if len(result) > LONGEST:
+        raise InputError(f"the text passes a cell's {LONGEST:,} characters. Use fewer digits")
     return result
 
 

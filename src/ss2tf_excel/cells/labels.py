@@ -60,9 +60,17 @@ _SYMBOL = re.compile(
 
 
 def is_label(cell: object) -> bool:
-    """Tell a name from an attempt at a number: "x1" from "1,500", "nan" or "2+3i"."""
+    """Tell a name from an attempt at a number: "x1" from "1,500", "nan", "2+3i" or "-k"."""
     cleaned = text.clean(cell).lower() if isinstance(cell, str) else ""
-    return bool(cleaned) and not _NUMBER_LIKE.fullmatch(cleaned[:_LONGEST])
+    negated = re.fullmatch(r"-[\w(]\S*", cleaned)  # as "-R/L" is
+    return bool(cleaned) and not negated and not _NUMBER_LIKE.fullmatch(cleaned[:_LONGEST])
+
+
+def is_formula(cell: str) -> bool:
+    """Tell whether text reads like an entry in symbols, such as "-k/m" or "1/L"."""
+    cleaned = text.clean(cell).lower()[:_LONGEST]
+    plain = re.fullmatch(r"[-+*/^().\w ]*", cleaned) and not _NUMBER_LIKE.fullmatch(cleaned)
+    return bool(plain and re.search(r"^-|[*/^]", cleaned) and re.search(r"[^\W\d]", cleaned))
 
 
 def is_mistyped_number(cell: object) -> bool:

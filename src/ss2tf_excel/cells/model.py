@@ -1,15 +1,18 @@
 """Four ranges to a model."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from ss2tf_excel.cells import cache, options, shapes, systems
+from ss2tf_excel.cells import cache, labels, options, shapes, systems
 from ss2tf_excel.cells.grid import as_grid, read_number
 from ss2tf_excel.cells.shapes import Matrices, Wanted
 from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.conversion.realize import as_state_space
 from ss2tf_excel.lti.forms import Form, StateSpace
 from ss2tf_excel.lti.model import MOST_STATES, Model
 from ss2tf_excel.lti.rational import system_of
@@ -41,16 +44,43 @@ def read_ranges(
         form = _lone_range(ranges, options.sample_time(dt), instead)
     else:
         wanted = _wanted(input, "input", one=one_input), _wanted(output, "output", one=one_output)
-        form = StateSpace(Model(*shapes.agreeing(A, B, C, D, *wanted)), options.sample_time(dt))
+        with _pointing_to_symbols(ranges):
+            model = Model(*shapes.agreeing(A, B, C, D, *wanted))
+        form = StateSpace(model, options.sample_time(dt))
     if input is output is None and form.shape == (1, 1):
         return form
     return systems.channel(form, input, output, one_input=one_input, one_output=one_output)
+
+
+def read_matrices(ranges: Ranges, input: object, output: object) -> Model:
+    """Read the model from one input, where all four ranges must be matrices."""
+    wanted = _wanted(input, "input", one=True), _wanted(output, "output", one=False)
+    form = systems.channel(StateSpace(Model(*shapes.agreeing(*ranges, *wanted))), input, output)
+    return as_state_space(form).model
 
 
 def read_channel(ranges: Ranges, input: object, output: object, dt: object, instead: str) -> System:
     """Read one channel of a model, to be analysed."""
     form = read_ranges(ranges, input, output, dt, one_output=True, instead=instead)
     return system_of(form, cache.RESULTS)
+
+
+@contextmanager
+def _pointing_to_symbols(ranges: Ranges) -> Iterator[None]:
+    """Add to an error that may come from entries such as -k/m."""
+    try:
+        yield
+    except InputError as error:
+        rows = (as_grid(row)[0] for value in ranges for row in as_grid(value)[:MOST_STATES])
+        texts = [cell for row in rows for cell in row if isinstance(cell, str)]
+        named = any(
+            f'holds "{cell}", which is not' in str(error) for cell in filter(labels.is_label, texts)
+        )
+        if named or any(map(labels.is_formula, texts)):
+            raise InputError(
+                f"{error}. For entries in symbols, use SS2TF.SYMBOLIC", error.kind
+            ) from None
+        raise
 
 
 def _lone_range(ranges: Ranges, dt: float | None, instead: str | None) -> Form:

@@ -1,6 +1,6 @@
 """SS2TF, and the functions that write its result as text or turn it back."""
 
-from ss2tf_excel.cells import Rectangle, cache, formula_text, options
+from ss2tf_excel.cells import Rectangle, cache, formula_text, options, symbolic
 from ss2tf_excel.cells.layout import LAYOUTS, aligned, coefficients, realization
 from ss2tf_excel.cells.model import read_ranges
 from ss2tf_excel.cells.systems import read_form, read_one_input
@@ -39,6 +39,27 @@ def ss2tf(
     calculate = convert_minimal if options.flag(minimal, "minimal") else convert
     rows = calculate(system_of(form, cache.RESULTS), arithmetic)
     return coefficients(rows, as_state_space(form), arrangement)
+
+
+@worksheet_function(
+    A='The state matrix, n×n. Entries are numbers, or text such as "-k/m".',
+    output="Which output, counting from 1. Leave out for one result per output.",
+    parameters="Names in the first column and numbers in the second. Other names stay names.",
+    layout='"text" (default): one cell per output. "aligned": one cell per coefficient, as SS2TF.',
+)
+def ss2tf_symbolic(
+    A: object,
+    B: object,
+    C: object,
+    D: object,
+    input: object,
+    output: object,
+    parameters: object,
+    layout: object,
+) -> Rectangle:
+    """Converts a state-space model whose entries hold names, such as -k/m, to its transfer function
+    in those names: 1 / (m*s^2 + c*s + k)."""
+    return symbolic.converted((A, B, C, D), input, output, parameters, layout)
 
 
 @worksheet_function(

@@ -19,6 +19,7 @@ from ss2tf_excel.lti.numerics.rationals import Poly, exactly
 VARIABLES = "s", "z"
 FUNCTIONS = "sqrt", "exp", "log", "sin", "cos", "tan"
 RESERVED = *VARIABLES, *FUNCTIONS, "pade", "pi"
+LONGEST = 32_767  # characters in a cell
 MOST_DEGREE = 500  # also the largest power
 MOST_PADE = 40
 _DIGITS = 40  # to which pi and the functions are taken
@@ -81,6 +82,10 @@ class Algebra:
             return self.one
         self.pay(a, b, 8)
         return a.gcd(b)
+
+    def multiple(self, a: Multi, b: Multi) -> Multi:
+        """Give the least common multiple."""
+        return self.times(a, self.over(b, self.common(a, b)))
 
     def over(self, a: Multi, b: Multi) -> Multi:
         """Divide, where that leaves nothing over."""
