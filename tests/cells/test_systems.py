@@ -91,6 +91,7 @@ def test_text_in_z():
         ("abs(2)", "no function abs"),
         ("pade(-1, 2)", "delay T of 0 or more"),
         ("__import__('os')", "cannot stand here"),
+        ("[[]]", "entry missing"),
         ("s+" * 20_000, "limit of 32,767"),
     ],
     ids=lambda value: value[:20],

@@ -170,7 +170,7 @@ def _flat(body: str, *, bare: bool = False) -> Entries:
 
 
 def _rectangle(rows: Entries) -> Entries:
-    if any("" in row or len(row) != len(rows[0]) for row in rows):
+    if any(not row or "" in row or len(row) != len(rows[0]) for row in rows):
         raise ValueError("is a matrix as text with an entry missing. Give each row the same length")
     for i, row in enumerate(rows, 1):
         for j, entry in enumerate(row, 1):

@@ -29,7 +29,9 @@ def converted(
     places = np.block([[model.A, model.B], [model.C, model.D]]).astype(int).tolist()
 
     used = sorted({k for row in places for k in row})
-    symbols = Symbols([entries[k][0] for k in used], read_parameters(parameters), Budget())
+    budget = Budget()
+    budget.spend(1e-4 * len(used), Symbols.advice)
+    symbols = Symbols([entries[k][0] for k in used], read_parameters(parameters), budget)
     values = {}
     for k in used:
         with expression.located(entries[k][1]):

@@ -63,7 +63,7 @@ class RationalSystem(System):
         return realize.as_state_space(self.form).model.with_a_state()
 
     def unrounded_state_space(self) -> Model:
-        return realize.exact_matrices(self.form) if self.order else self._realized
+        return realize.balanced_matrices(self.form) if self.order else self._realized
 
     def state_matrix(self) -> Reals | None:
         return None

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import optimize, signal
+from scipy import optimize, signal, stats
 from support.plants import dense_times, random_plant, rows_of, true_step
 from support.results import columns, facts, near, sentence
 
@@ -156,3 +156,11 @@ def test_a_simulation_that_doubles_cannot_do():
 )
 def test_bad_signals(arguments, words):
     assert words in sentence(sys_simulate(*arguments))
+
+
+def test_a_long_chain_of_slow_lags():
+    low, high = (1e6 * stats.gamma.ppf(level, 60) for level in (0.1, 0.9))
+    lags = sys_ss(
+        (np.eye(60, k=-1) - np.eye(60)).dot(1e-6).tolist(), [[1e-6]] + [[0]] * 59, [[0] * 59 + [1]]
+    )
+    assert facts(sys_stepinfo(lags))["rise time"] == pytest.approx(high - low, rel=1e-9)

@@ -86,7 +86,7 @@ class BallJumps:
         if gap not in self._known:
             products = 2 * (math.log2(1 + gap) + self._size) + (2 if self.discrete else 30)
             self.budget.spend(
-                products * (5e-6 + self.A.nrows() ** 2.6 * 1.2e-9 * flint.ctx.prec), ADVICE
+                products * (5e-6 + self.A.nrows() ** 2.6 * 7e-10 * flint.ctx.prec), ADVICE
             )
             self._known[gap] = self.A ** int(gap) if self.discrete else (self.A * gap).exp()
         return self._known[gap]

@@ -18,6 +18,7 @@ from ss2tf_excel.lti.numerics.rationals import Poly, row_of
 from ss2tf_excel.lti.numerics.roots import roots
 
 ADVICE = "The response is too long or has too many modes to follow. Reduce the model"
+_FEW_POWERS = 8  # of t. More could overflow in doubles.
 _CANCELLING = 1e3  # Modes this many times the size of the response are not added up in doubles.
 
 
@@ -48,7 +49,12 @@ class Transient:
                 times = self.start + np.outer(1 / abs(self.s), [0.3, 1, 3]).ravel()
                 sizes = [abs(self._precise(t, 0)) for t in (np.ceil(times) if discrete else times)]
                 self._rescale(max(size.mid() for size in sizes) or flint.arb(1))
-        self._in_doubles = self.bound(self.start) < _CANCELLING
+        in_range = (abs(self._log_sizes[np.isfinite(self._log_sizes)]) < 200).all()
+        self._in_doubles = (
+            in_range
+            and self._terms.shape[2] <= _FEW_POWERS
+            and self.bound(self.start) < _CANCELLING
+        )
 
     def _find_modes(self, num: Poly, den: Poly) -> bool:
         """Tell whether, at this precision, they add up to the first value."""
@@ -80,6 +86,12 @@ class Transient:
             [[[complex(p[k]) for k in range(powers)] for _, p in slope] for slope in self._slopes],
             dtype=complex,
         ).reshape(3, len(modes), powers)
+        self._log_sizes = np.array(
+            [
+                [float(abs(p[k]).mid().log()) if p[k] != 0 else -math.inf for k in range(powers)]
+                for _, p in modes
+            ]
+        ).reshape(len(modes), powers)
         if not np.isfinite(self._terms).all():
             raise NumericError("the response is beyond Excel's range. Change the unit of time")
 
@@ -106,11 +118,7 @@ class Transient:
         """Bound each mode from a time on. t^k exp(σt) is largest at t = −k/σ."""
         powers, decay = np.arange(self._terms.shape[2]), self.s.real[:, None]
         worst = np.maximum(t, -powers / decay)
-        logs = (
-            np.log(abs(self._terms[0]))
-            + decay * worst
-            + powers * np.log(np.where(powers, worst, 1))
-        )
+        logs = self._log_sizes + decay * worst + powers * np.log(np.where(powers, worst, 1))
         return np.asarray(np.exp(logs).sum(axis=1))
 
     def bound(self, t: float) -> float:

@@ -23,6 +23,7 @@ LONGEST = 32_767  # characters in a cell
 MOST_DEGREE = 500  # also the largest power
 MOST_PADE = 40
 _DIGITS = 40  # to which pi and the functions are taken
+_MOST_TERMS = 100_000  # on the way to a result that must fit in a cell
 _MOST_BITS = 100_000  # of one coefficient
 
 Multi: TypeAlias = flint.fmpq_mpoly
@@ -94,9 +95,9 @@ class Algebra:
 
     def pay(self, a: Multi, b: Multi, effort: float) -> None:
         words = [1 + max((c.height_bits() for c in p.coeffs()), default=0) / 64 for p in (a, b)]
-        pairs = len(a) * len(b) * (2e-8 + 2e-9 * self.context.nvars() + 1e-9 * math.prod(words))
+        pairs = len(a) * len(b) * (1e-8 + 5e-10 * self.context.nvars() + 2e-9 * math.prod(words))
         self.budget.spend(1e-5 + 5e-7 * (len(a) + len(b)) + effort * pairs, self.advice)
-        if 64 * sum(words) > _MOST_BITS:
+        if 64 * sum(words) > _MOST_BITS or max(len(a), len(b)) > _MOST_TERMS:
             self.budget.spend(math.inf, self.advice)
 
     def evaluate(self, node: Node) -> Ratio:

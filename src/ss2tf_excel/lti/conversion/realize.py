@@ -3,13 +3,15 @@
 SciPy's `tf2ss` gives the same form, but drops leading coefficients below 1e-14 and rounds twice.
 """
 
+import math
+
 import flint
 import numpy as np
 
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.forms import Form, StateSpace, TransferFunction
 from ss2tf_excel.lti.model import Model
-from ss2tf_excel.lti.numerics.rationals import exact_array, only_rounding, rounded_array
+from ss2tf_excel.lti.numerics.rationals import exact_array, log_of, only_rounding, rounded_array
 
 
 def check_proper(form: Form, name: str) -> None:
@@ -41,6 +43,16 @@ def exact_matrices(form: Form) -> Model:
     C = np.array([[remainder(b, k) for k in powers] for b in numerators], dtype=object)
     D = np.array([[b[n]] for b in numerators], dtype=object)
     return Model(A, np.eye(n, 1, dtype=int).astype(object), C.reshape(len(D), n), D)
+
+
+def balanced_matrices(form: TransferFunction) -> Model:
+    """Give the same with each state in a unit that makes A's rows and columns alike in size."""
+    A, B, C, D = exact_matrices(form)
+    a, n = form.monic().denominator, len(A)
+    sizes = [log_of(abs(a[n - k])) / k for k in range(1, n + 1) if a[n - k]]
+    rate = flint.fmpq(2) ** round(max(sizes, default=0) / math.log(2))  # about the fastest pole
+    units = np.array([rate**-k for k in range(n)], dtype=object)
+    return Model(A * units / units[:, None], B, C * units, D)
 
 
 def as_state_space(form: Form) -> StateSpace:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ss2tf_excel.errors import InputError, NumericError
 from ss2tf_excel.lti.analysis.settled import settled_ratio
-from ss2tf_excel.lti.conversion.realize import exact_matrices
+from ss2tf_excel.lti.conversion.realize import balanced_matrices, exact_matrices
 from ss2tf_excel.lti.forms import Form, StateSpace, TransferFunction
 from ss2tf_excel.lti.model import Model
 from ss2tf_excel.lti.numerics import rationals
@@ -55,9 +55,9 @@ def sampled(form: Form, dt: float, method: str, prewarp: float | None) -> Form:
         )
     if method == "matched":
         return _matched(form, h, budget)._replace(dt=dt)
-    model = exact_matrices(form)
     if isinstance(form, StateSpace):
-        return StateSpace(_held_model(model, h, budget), dt)
+        return StateSpace(_held_model(exact_matrices(form), h, budget), dt)
+    model = balanced_matrices(form)
     *numerators, denominator = map(Poly, _sure(lambda: _held_rows(model, h, budget)))
     if any(before and not after for before, after in zip(form.numerators, numerators, strict=True)):
         raise NumericError(TOO_SMALL)
@@ -116,8 +116,14 @@ def _exponential(matrix: Fractions, h: flint.fmpq, budget: Budget) -> flint.arb_
     n, bits = len(matrix), flint.ctx.prec
     largest = max(abs(flint.fmpq(x)) for x in matrix.ravel().tolist()) * h * n
     products = 10 + 2 * math.sqrt(bits) + 1.5 * rationals.log_of(1 + largest)
-    budget.spend(products * (5e-6 + n**2.6 * 1.2e-9 * bits * (1 + bits / 4000)), _ADVICE)
+    budget.spend(products * (5e-6 + n**2.6 * 5e-10 * bits * (1 + bits / 4000)), _ADVICE)
     return (flint.arb_mat(matrix.tolist()) * h).exp()
+
+
+def _characteristic(matrix: flint.arb_mat, budget: Budget) -> flint.arb_poly:
+    bits = flint.ctx.prec
+    budget.spend(matrix.nrows() ** 4 * 3e-10 * bits * (1 + bits / 2000), _ADVICE)
+    return matrix.charpoly()
 
 
 def _held(model: Model, h: flint.fmpq, budget: Budget) -> Balls:
@@ -139,7 +145,7 @@ def _held_rows(model: Model, h: flint.fmpq, budget: Budget) -> Balls:
     top, n = _held(model, h, budget), model.states
     budget.spend(n**2 * (n + model.outputs) * 2e-9 * flint.ctx.prec, _ADVICE)
     A, x = flint.arb_mat([row[:n] for row in top]), flint.arb_mat([row[n:] for row in top])
-    denominator, C = A.charpoly(), flint.arb_mat(model.C.tolist())
+    denominator, C = _characteristic(A, budget), flint.arb_mat(model.C.tolist())
     series = [flint.arb_mat(model.D.tolist()).entries()]
     for _ in range(n):
         series.append((C * x).entries())
@@ -168,9 +174,8 @@ def _matched(form: Form, h: flint.fmpq, budget: Budget) -> Form:
         at_dc = next(k for k, c in enumerate(poly.coeffs()) if c)
         rest, result = poly.right_shift(at_dc), flint.arb_poly([1])
         if rest.degree():
-            companion = exact_matrices(TransferFunction([Poly([1])], rest)).A
-            budget.spend(rest.degree() ** 3 * 2e-9 * flint.ctx.prec, _ADVICE)
-            result = _exponential(companion, h, budget).charpoly()
+            companion = balanced_matrices(TransferFunction([Poly([1])], rest)).A
+            result = _characteristic(_exponential(companion, h, budget), budget)
         exact = rest[0] * ((z - 1) / h) ** at_dc
         return result(flint.arb_poly(z)) * flint.arb_poly(exact) * (1 / result(flint.arb(1)))
 
