@@ -3,6 +3,7 @@
 import argparse
 import codecs
 import errno
+import gc
 import io
 import os
 import sys
@@ -22,6 +23,9 @@ CLEAN, FAILING, UNREADABLE, INTERRUPTED = 0, 1, 2, 130
 def main(argv: Sequence[str] | None = None) -> int:
     _survive_narrow_consoles()
     arguments = _parser().parse_args(argv)
+    # A workbook is many small objects that all stay alive, so looking for garbage wastes time.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000)
     try:
         if arguments.command == "eval":
             code = _eval(arguments.formula, arguments.json)
@@ -44,6 +48,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         _discard_output()
         return FAILING
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _discard_output() -> None:

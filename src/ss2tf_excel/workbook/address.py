@@ -78,7 +78,7 @@ class Area(NamedTuple):
 
     @property
     def size(self) -> int:
-        return self.shape[0] * self.shape[1]
+        return (self.bottom - self.top + 1) * (self.right - self.left + 1)
 
     @property
     def on_sheet(self) -> bool:

@@ -244,7 +244,9 @@ def _values_file(
 
 def _sheet_xml(values: Values) -> str:
     def cell(position: Position) -> str:
-        kind, text = cellxml.encode(values[position])
+        if type(value := values[position]) is float:
+            return f'<c r="{a1(position)}"><v>{value!r}</v></c>'
+        kind, text = cellxml.encode(value)
         if kind == "str":
             inline = f'<is><t xml:space="preserve">{escape(text)}</t></is>'
             return f'<c r="{a1(position)}" t="inlineStr">{inline}</c>'

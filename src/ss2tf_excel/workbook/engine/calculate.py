@@ -81,6 +81,7 @@ class _Pass:
         for name, (sheet, saved) in around.linked.items():
             ledger.enter_linked(name, sheet, saved)
         self.sheets = Sheets(self.values)
+        self.has_saved_values = any(site.saved for site in sites)
 
     def _translations(self, earlier: dict[int, Translation]) -> dict[int, Translation]:
         """Translate until it is known which formulas are kept: `A1#` depends on that."""
@@ -206,10 +207,11 @@ class _Pass:
         assert site.rows
         if not _beyond_the_engine(site, evidence.translation):
             settled = self.ledger.settle(site, site.rows, evidence)
-            if not (site.blocked and settled == site.rows):
+            if settled is not site.rows and not (site.blocked and settled == site.rows):
                 self._place(site, settled, evidence.translation)
         site.spreads = site.formula.kind is Kind.SCRIPTED and bool(evidence.spread_over_array())
-        self.ledger.enter(site)
+        if self.has_saved_values:  # Otherwise no formula will ask what changed.
+            self.ledger.enter(site)
         self.sheets.put(site.sheet.name, site.values())
         spills_itself = site in self.spilling and not self.assumed
         whole = spills_itself and site.area.size <= adapter.LARGEST_SPILL
