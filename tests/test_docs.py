@@ -5,10 +5,12 @@ import shlex
 from inspect import signature
 
 import pytest
+from support.books import stored_formula, values, write
 from support.models import ROOT
 
 from ss2tf_excel import cli
 from ss2tf_excel.udfs import FUNCTIONS
+from ss2tf_excel.workbook.commands import recalculate
 
 PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
 TEXT = "\n".join(PAGES.values())
@@ -38,14 +40,31 @@ def test_examples_give_what_is_shown(arguments, shown, capsys):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-def test_each_function_has_its_section_and_example(name):
+def test_each_function_has_its_section_and_example_or_is_a_short_form(name):
     reference = PAGES[ROOT / "docs" / "functions.md"]
-    [(arguments, section)] = re.findall(rf"## {name}\((.*)\)\n([^#]*)", reference)
+    [(mark, arguments, rest)] = re.findall(rf"(### |\| `){name}\((.*)\)(?s:(.*?))\n##", reference)
     assert re.findall(r"\w+", arguments) == list(signature(FUNCTIONS[name]).parameters)
-    assert f"```text\n={name}(" in section
+    assert f"```text\n={name}(" in rest if mark == "### " else rest.startswith("` | SYS.")
+
+
+@pytest.mark.parametrize("page", ["docs/walk-through.md", "README.md"])
+def test_the_steps_on_a_sheet(page, tmp_path):
+    walk = PAGES[ROOT / "docs" / "walk-through.md"]
+    sheet = {}
+    for row, name, value in re.findall(r"^\| (\d) \| (\w+) \| ([\d.]+) \|", walk, re.MULTILINE):
+        sheet |= {f"A{row}": name, f"B{row}": float(value)}
+    steps = re.findall(r"^([A-Z]\d+) +(=.*)\n((?:(?![A-Z]\d+ +=|```).*\n)*)", PAGES[ROOT / page], re.MULTILINE)
+    report = recalculate(write(tmp_path / "book.xlsx", sheet | {cell: text for cell, text, _ in steps}))
+    assert report.calculated >= 5 and not report.failures and not report.doubts
+    for cell, _, shown in filter(lambda step: step[2], steps):
+        area = stored_formula(report.output, cell)[1]
+        rows = [" ".join(str(x) for x in row if x is not None) for row in values(report.output, area)]
+        assert cells("\n".join(rows)) == cells(shown, lambda x: pytest.approx(x, rel=1e-3))
 
 
 def test_links_lead_somewhere():
     for page, text in PAGES.items():
-        for target in re.findall(r"\]\((?!http)([^)#]+)", text):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", text):
+            assert (path := (page.parent / target).resolve() if target else page).exists()
+            headings = re.findall(r"^#+ (.*)", PAGES.get(path, ""), re.MULTILINE)
+            assert not anchor or anchor in [h.lower().replace(" ", "-") for h in headings], anchor

@@ -195,7 +195,7 @@ def test_we_write_what_excel_writes(tmp_path, calculated):
 
 
 def test_the_report_as_json(tmp_path, capsys):
-    book = SAVED | {"E1": formula("A1+1", 2), "G1": dynamic("_xll.TF2SS(1)", "G1", 5)}
+    book = SAVED | {"E1": formula("A1+1", 2), "G1": dynamic("_xll.TF2SS({1,2})", "G1", 5)}
     path, output = write(tmp_path / "book.xlsx", book), tmp_path / "out.xlsx"
     assert cli.main(["recalc", str(path), "-o", str(output), "--json"]) == 1
     report = json.loads(capsys.readouterr().out)
@@ -223,7 +223,7 @@ def test_the_summary_groups_doubts_and_counts_changes(tmp_path, capsys):
         ({}, 0),
         ({"E1": formula("A1+1", 2)}, 1),
         ({"G1": "=1"}, 1),
-        ({"G1": dynamic("_xll.TF2SS(1)", "G1")}, 1),
+        ({"G1": dynamic("_xll.TF2SS({1,2})", "G1")}, 1),
     ],
 )
 def test_check_writes_nothing(tmp_path, more, code):
