@@ -78,7 +78,9 @@ def test_recalc_exit_codes_and_summary(run, tmp_path):
         and values(out, "B2") == 2
     )
 
-    code, summary, _ = run("recalc", write(book, cells, sheets={"My plant": {"B2": "=TF2SS({1,2})"}}))
+    code, summary, _ = run(
+        "recalc", write(book, cells, sheets={"My plant": {"B2": "=TF2SS({1,2})"}})
+    )
     assert code == 1 and "2 ss2tf-excel formulas calculated, 1 failing" in summary
     assert "  'My plant'!B2 #VALUE! Error: tf needs a numerator row" in summary
 

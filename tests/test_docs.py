@@ -53,12 +53,18 @@ def test_the_steps_on_a_sheet(page, tmp_path):
     sheet = {}
     for row, name, value in re.findall(r"^\| (\d) \| (\w+) \| ([\d.]+) \|", walk, re.MULTILINE):
         sheet |= {f"A{row}": name, f"B{row}": float(value)}
-    steps = re.findall(r"^([A-Z]\d+) +(=.*)\n((?:(?![A-Z]\d+ +=|```).*\n)*)", PAGES[ROOT / page], re.MULTILINE)
-    report = recalculate(write(tmp_path / "book.xlsx", sheet | {cell: text for cell, text, _ in steps}))
+    steps = re.findall(
+        r"^([A-Z]\d+) +(=.*)\n((?:(?![A-Z]\d+ +=|```).*\n)*)", PAGES[ROOT / page], re.MULTILINE
+    )
+    report = recalculate(
+        write(tmp_path / "book.xlsx", sheet | {cell: text for cell, text, _ in steps})
+    )
     assert report.calculated >= 5 and not report.failures and not report.doubts
     for cell, _, shown in filter(lambda step: step[2], steps):
         area = stored_formula(report.output, cell)[1]
-        rows = [" ".join(str(x) for x in row if x is not None) for row in values(report.output, area)]
+        rows = [
+            " ".join(str(x) for x in row if x is not None) for row in values(report.output, area)
+        ]
         assert cells("\n".join(rows)) == cells(shown, lambda x: pytest.approx(x, rel=1e-3))
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ss2tf_excel.errors import Unsupported, WorkbookError
-from ss2tf_excel.workbook.address import Area, a1
+from ss2tf_excel.workbook.address import Area, Position, a1
 from ss2tf_excel.workbook.book import NOT_AVAILABLE, SPILL, Book, ErrorValue, Grid, Kind
 from ss2tf_excel.workbook.engine import adapter, scalars, spills
 from ss2tf_excel.workbook.engine.adapter import Engine, Raw, Stopped
@@ -175,7 +175,7 @@ class _Pass:
         for number, translation in self.translations.items():
             site, text = self.sites[number], f"{_RESULT}({number},{translation.text})"
             try:
-                for row, column in list((self._extent(site) or Area.at(site.anchor)).cells())[1:]:
+                for row, column in self._read_cells(site):
                     place = f"{row - site.anchor[0]},{column - site.anchor[1]}"
                     cell = f"{_SPILLED}({number},{place},{a1(site.anchor)})"
                     machine.set_formula(site.sheet.name, (row, column), cell)
@@ -183,6 +183,12 @@ class _Pass:
             except Unsupported as reason:
                 site.kept_because = str(reason)
         return machine
+
+    def _read_cells(self, site: Site) -> list[Position]:
+        """Give the cells of a spill, its first apart, that a formula may read."""
+        if self.assumed and site in self.assumed.few:
+            return sorted(self.assumed.few[site])
+        return list((self._extent(site) or Area.at(site.anchor)).cells())[1:]
 
     def _guarded(self, function: Callable[..., Raw], number: float, *arguments: Raw) -> Raw:
         """The engine would turn a fault of ours into #VALUE! without a word."""

@@ -87,8 +87,8 @@ class Callbacks:
 
 
 def _as_from_excel(raw: Raw) -> object:
-    def convert(cell: object) -> object:
-        return _KINDS.get(cell.code, RuntimeError)() if isinstance(cell, ErrorValue) else cell
-
-    rows = [list(map(convert, row)) for row in adapter.cells_of(raw)]
+    rows = [
+        [_KINDS.get(c.code, RuntimeError)() if isinstance(c, ErrorValue) else c for c in row]
+        for row in adapter.cells_of(raw)
+    ]
     return rows if isinstance(raw, list) else rows[0][0]

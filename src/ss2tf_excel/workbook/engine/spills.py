@@ -1,7 +1,7 @@
 """Where spills may go, and which of them other formulas read."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ss2tf_excel.workbook.address import Area, Position
 from ss2tf_excel.workbook.book import Kind, Sheet, Values
@@ -37,6 +37,8 @@ class Plan:
 
     read: dict[Site, Area]  # those that a formula may read
     crossed: frozenset[Site]  # those that another spill is in the way of
+    # Of a spill that is read only in a few cells, not its first: those cells.
+    few: dict[Site, set[Position]] = field(default_factory=dict)
 
 
 def plan(spills: list[Site], reads: Iterable[tuple[str, Area]] | None) -> Plan:
@@ -56,14 +58,22 @@ def plan(spills: list[Site], reads: Iterable[tuple[str, Area]] | None) -> Plan:
     if reads is None:
         return Plan(areas, frozenset(crossed))
 
-    read: set[Site] = set()
+    whole: set[Site] = set()
+    few: dict[Site, set[Position]] = {}
     for sheet, area in set(reads):
         if area.size < len(areas):
-            read.update(filter(None, map(owners.get(sheet, {}).get, area.cells())))
+            for cell in area.cells():
+                if owner := owners.get(sheet, {}).get(cell):
+                    few.setdefault(owner, set()).add(cell)
         else:
-            read.update(
+            whole.update(
                 site
                 for site, own in areas.items()
                 if own.overlaps(area) and site.sheet.name.lower() == sheet
             )
-    return Plan({site: area for site, area in areas.items() if site in read}, frozenset(crossed))
+    whole.update(site for site, cells in few.items() if site.anchor in cells)  # perhaps by `#`
+    return Plan(
+        {site: area for site, area in areas.items() if site in whole or site in few},
+        frozenset(crossed),
+        {site: cells for site, cells in few.items() if site not in whole},
+    )
