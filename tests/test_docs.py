@@ -71,6 +71,7 @@ def test_the_steps_on_a_sheet(page, tmp_path):
 def test_links_lead_somewhere():
     for page, text in PAGES.items():
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", text):
-            assert (path := (page.parent / target).resolve() if target else page).exists()
+            path = (page.parent / target).resolve() if target else page
+            assert path.exists(), target
             headings = re.findall(r"^#+ (.*)", PAGES.get(path, ""), re.MULTILINE)
             assert not anchor or anchor in [h.lower().replace(" ", "-") for h in headings], anchor
