@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ss2tf_excel.cells import factor, labels, margins, pasted, text
+from ss2tf_excel.cells import borders, factor, labels, pasted, text
 from ss2tf_excel.cells.factor import Factor
 from ss2tf_excel.cells.grid import (
     Grid,
@@ -94,7 +94,7 @@ def read_block(value: object, name: str, limit: int, unit: str) -> Block:
     if (entries := _pasted(grid, name)) is not None:
         grid, room = entries, (len(entries), len(entries[0]) if entries else 0)
     common, grid, skipped = factor.take(grid, name)
-    top, left, right = margins.find(grid)
+    top, left, right = borders.find(grid)
 
     def where(i: int, j: int) -> str:
         return f"{name}, row {skipped[0] + i + 1}, column {skipped[1] + j + 1}"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ss2tf_excel.cells import cache, expression, options, pasted, series, text
+from ss2tf_excel.cells import cache, expression, options, pasted, text
 from ss2tf_excel.cells.grid import (
     Grid,
     as_grid,
@@ -16,6 +16,7 @@ from ss2tf_excel.cells.grid import (
     without_blank_end,
 )
 from ss2tf_excel.cells.parameters import read_parameters
+from ss2tf_excel.cells.rows import read_rows
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.conversion.expression import VARIABLES, Node, TextError, transfer_function
 from ss2tf_excel.lti.conversion.realize import check_proper
@@ -58,7 +59,7 @@ def read_form(value: object, name: str, parameters: object = None, dt: float | N
                 return transfer_function(tree, known, own or dt, Budget(_TEXT_SECONDS))
         if not isinstance(cell, str) or text.is_number(cell):
             return TransferFunction([poly_of([read_number(cell, name)])], poly_of([1]), own or dt)
-    *numerators, denominator = map(poly_of, series.read_tf(value if own is None else grid, name))
+    *numerators, denominator = map(poly_of, read_rows(value if own is None else grid, name))
     return TransferFunction(numerators, denominator, own or dt)
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ss2tf_excel.cells import Rectangle, layout, options, series
+from ss2tf_excel.cells import Rectangle, layout, options, points
 from ss2tf_excel.cells.layout import Gap
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.analysis import facts, spectrum
@@ -28,19 +28,19 @@ def zpk(system: System, gap: Gap) -> Rectangle:
 
 
 def frequency_response(system: System, frequencies: object, unit: object, gap: Gap) -> Rectangle:
-    given, (label, radians) = series.read_frequencies(frequencies), _read_unit(unit)
+    given, (label, radians) = points.read_frequencies(frequencies), _read_unit(unit)
     header = f"frequency ({label})", "magnitude (dB)", "phase (deg)"
     return layout.columns(header, bode(system, given, radians), gap)
 
 
 def time_response(system: System, times: object, gap: Gap, *, step: bool) -> Rectangle:
-    found = response(system, series.read_times(times, system.dt), step=step)
+    found = response(system, points.read_times(times, system.dt), step=step)
     return layout.columns(_IN_TIME, found, gap)
 
 
 def simulation(system: System, signal: object, times: object) -> Rectangle:
-    clock = series.read_rising_times(times, system.dt)
-    values = series.read_signal(signal, None if clock is None else len(clock))
+    clock = points.read_rising_times(times, system.dt)
+    values = points.read_signal(signal, None if clock is None else len(clock))
     if clock is None:
         if system.dt is None:
             raise InputError("a continuous system needs times, one for each value of the signal")

@@ -7,7 +7,7 @@ from ss2tf_excel.cells import labels
 from ss2tf_excel.cells.grid import Grid, is_blank, is_empty
 
 
-class Margins(NamedTuple):
+class Borders(NamedTuple):
     """The numbers lie in the rows from `top` on, and in the columns from `left` up to `right`."""
 
     top: int
@@ -15,12 +15,12 @@ class Margins(NamedTuple):
     right: int | None  # where the notes start, if there are any
 
 
-def find(grid: Grid) -> Margins:
+def find(grid: Grid) -> Borders:
     first = next((i for i, row in enumerate(grid) if any(map(_is_entry, row))), len(grid))
     right = _notes(grid[first:])
     if right is not None:
         grid = [row[:right] for row in grid]
-    return Margins(*_labels(grid, first), right)
+    return Borders(*_labels(grid, first), right)
 
 
 def _is_entry(cell: object) -> bool:
