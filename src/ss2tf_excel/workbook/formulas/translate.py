@@ -2,37 +2,32 @@
 
 import re
 from dataclasses import replace
-from typing import NamedTuple
 
 from ss2tf_excel.errors import Unsupported
 from ss2tf_excel.udfs import FUNCTIONS
 from ss2tf_excel.workbook.address import Area
 from ss2tf_excel.workbook.book import Formula, Kind, Sheet
-from ss2tf_excel.workbook.engine import adapter, builtins, lookups, scalars
-from ss2tf_excel.workbook.engine.arguments import SKIPPED, Argument, Cell
-from ss2tf_excel.workbook.engine.proof import Parameter, Proof, Takes
-from ss2tf_excel.workbook.engine.proved import PROVED, UNPROVED
+from ss2tf_excel.workbook.engine import adapter, builtins, scalars
+from ss2tf_excel.workbook.engine.arguments import SKIPPED
+from ss2tf_excel.workbook.engine.proof import Parameter, Takes
+from ss2tf_excel.workbook.engine.proved import PROVED
 from ss2tf_excel.workbook.formulas import syntax
 from ss2tf_excel.workbook.formulas.references import Definition, Mode, Resolver, Scope
 from ss2tf_excel.workbook.formulas.surroundings import Surroundings
 from ss2tf_excel.workbook.formulas.syntax import Call, Node, Reference
 from ss2tf_excel.workbook.formulas.translation import (
     OURS,
-    OWN,
-    WATCH,
     Range,
-    Source,
     Translation,
-    Use,
     Watched,
 )
+from ss2tf_excel.workbook.formulas.uses import Piece, Recorder, literal
 
 _OUR_CALL = re.compile(
     rf"(?<![\w.])(?:_xll\.)?(?:{'|'.join(map(re.escape, FUNCTIONS))})\(", re.IGNORECASE
 )
 _GIVE_REFERENCES = builtins.names("CHOOSE IF INDEX INDIRECT OFFSET XLOOKUP")
 _LARGEST_OPERAND = 100_000  # cells. Larger ranges are left to the engine's own operators.
-_SOME_NUMBER = Argument.of([[1.0]])  # stands for a value of which only the kind matters
 
 
 def calls_ours(formula: str) -> bool:
@@ -50,18 +45,11 @@ def translate(formula: Formula, sheet: Sheet, site: int, around: Surroundings) -
         raise Unsupported("it is nested too deeply") from None
 
 
-class _Piece(NamedTuple):
-    text: str
-    array: bool = False  # It may be one.
-    source: Source | None = None  # where known without the engine
-    number: bool = False  # It is surely one number, or an error.
-    reference: bool = False  # It may be a range that the formula works out.
-
-
 class _Translator:
     def __init__(self, formula: Formula, site: int, around: Surroundings) -> None:
         self.formula, self.site, self.around = formula, site, around
         self.result = Translation(spills=formula.kind is not Kind.SINGLE)
+        self.record = Recorder(self.result, site)
         self.resolver = Resolver(formula.area.corner, around, self.result)
         self.ordinary = formula.kind in (Kind.SINGLE, Kind.SCRIPTED)
         # Our functions and `A1#` show that a script was written for spills.
@@ -77,17 +65,14 @@ class _Translator:
         self.result.text = self.expression(syntax.parse(self.formula.text), scope, top=True).text
         return self.result
 
-    def unproved(self, what: str) -> None:
-        self.result.unproved = self.result.unproved or f"{what} {UNPROVED}"
-
-    def expression(self, nodes: list[Node], scope: Scope, *, top: bool = False) -> _Piece:
+    def expression(self, nodes: list[Node], scope: Scope, *, top: bool = False) -> Piece:
         piece = self._expression(syntax.solid(nodes), scope, top)
         self.result.has_arrays |= piece.array
         return piece
 
-    def _expression(self, nodes: list[Node], scope: Scope, top: bool) -> _Piece:
+    def _expression(self, nodes: list[Node], scope: Scope, top: bool) -> Piece:
         if not nodes:
-            return _Piece("", source=SKIPPED)
+            return Piece("", source=SKIPPED)
         if len(nodes) == 1:
             return self._operand(nodes[0], scope)
         parts, signs = syntax.split(nodes)
@@ -102,28 +87,28 @@ class _Translator:
             minus = nodes[0] == "-"
             operand = self.expression(nodes[1:] if minus else nodes[:-1], inner)
             [text] = self._watched("+", [operand], inner)
-            return _Piece(
+            return Piece(
                 f"-{text}" if minus else f"{text}%", operand.array, number=not operand.array
             )
         return self._range_operation(nodes, scope)
 
-    def _operand(self, node: Node, scope: Scope) -> _Piece:
+    def _operand(self, node: Node, scope: Scope) -> Piece:
         if isinstance(node, Call):
             return self._call(node, scope)
-        return self._reference(node, scope) if isinstance(node, Reference) else _literal(node)
+        return self._reference(node, scope) if isinstance(node, Reference) else literal(node)
 
-    def _operation(self, pieces: list[_Piece], signs: list[str], scope: Scope, top: bool) -> _Piece:
+    def _operation(self, pieces: list[Piece], signs: list[str], scope: Scope, top: bool) -> Piece:
         if any(not piece.text for piece in pieces):
             raise Unsupported("it does not parse (an operator lacks its value)")
         array = any(piece.array for piece in pieces)
         if signs[0] in "+-*/":
             if top and signs[0] in "+-" and not array:
-                pieces[-1] = self._sourced(pieces[-1])
+                pieces[-1] = self.record.sourced(pieces[-1])
                 self.result.last_term = pieces[-1].source
             first, *rest = self._watched("+", pieces, scope)
-            return _Piece(first + "".join(map(str.__add__, signs, rest)), array, number=not array)
+            return Piece(first + "".join(map(str.__add__, signs, rest)), array, number=not array)
         if signs[0] == "&" and len(pieces) < 250 and not any(map(_is_huge, pieces)):
-            return _Piece(self._own("&", pieces, scope), array)
+            return Piece(self._own("&", pieces, scope), array)
 
         left = pieces[0]
         for sign, right in zip(signs, pieces[1:], strict=True):
@@ -133,44 +118,44 @@ class _Translator:
             elif sign in scalars.COMPARISONS and not (_is_huge(left) or _is_huge(right)):
                 text = self._own(sign, [left, right], scope)
             else:
-                self.unproved(f"{sign} on whole columns")
+                self.record.unproved(f"{sign} on whole columns")
                 text = left.text + sign + right.text
-            left = _Piece(text, array, number=sign == "^" and not array)
+            left = Piece(text, array, number=sign == "^" and not array)
         return left
 
-    def _one_cell(self, nodes: list[Node], scope: Scope) -> _Piece:
+    def _one_cell(self, nodes: list[Node], scope: Scope) -> Piece:
         """Translate `@`."""
         plain = isinstance(syntax.only(nodes), Reference)
         mode = Mode.INTERSECT if plain else Mode.ARRAY
         piece = self.expression(nodes, replace(scope, mode=mode, whole=False))
         if piece.reference or (isinstance(piece.source, Range) and piece.array):
-            self.unproved("@ on a range that is worked out")
-        return _Piece(f"@({piece.text})") if piece.array else piece
+            self.record.unproved("@ on a range that is worked out")
+        return Piece(f"@({piece.text})") if piece.array else piece
 
-    def _range_operation(self, nodes: list[Node], scope: Scope) -> _Piece:
+    def _range_operation(self, nodes: list[Node], scope: Scope) -> Piece:
         """Translate A1:INDEX(...), or an intersection or a union of ranges."""
         inner = replace(scope, whole=True, address=True, bounded=False)
         parts = [n if isinstance(n, str) else self.expression([n], inner).text for n in nodes]
         if any(isinstance(n, str) and n != ":" for n in nodes):
-            self.unproved("an intersection or a union of ranges")
+            self.record.unproved("an intersection or a union of ranges")
         self.result.computes_references = True
         self.result.joins_ranges = True
         if any(isinstance(n, Call) and n.bare_name not in ("INDEX", "OFFSET") for n in nodes):
-            self.unproved("a range between worked-out ends")
-        return _Piece("".join(parts), array=True, reference=True)
+            self.record.unproved("a range between worked-out ends")
+        return Piece("".join(parts), array=True, reference=True)
 
-    def _reference(self, reference: Reference, scope: Scope) -> _Piece:
+    def _reference(self, reference: Reference, scope: Scope) -> Piece:
         if not reference.prefix and reference.target.upper() in scope.variables:
-            return _Piece(reference.target, array=True, reference=True)
+            return Piece(reference.target, array=True, reference=True)
         found = self.resolver.resolve(reference, scope)
         if isinstance(found, Definition):  # A name is calculated as an array formula.
             piece = self.expression(found.nodes, replace(found.scope, mode=Mode.ARRAY))
             return piece._replace(text=f"({piece.text})")
         if found.cells is None:
-            return _Piece(found.text, array=not found.text.startswith("#"), reference=True)
-        return _Piece(found.text, found.cells.area.size > 1, found.cells)
+            return Piece(found.text, array=not found.text.startswith("#"), reference=True)
+        return Piece(found.text, found.cells.area.size > 1, found.cells)
 
-    def _call(self, call: Call, scope: Scope) -> _Piece:
+    def _call(self, call: Call, scope: Scope) -> Piece:
         name = builtins.ALIASES.get(call.bare_name, call.bare_name)
         given = (
             []
@@ -204,7 +189,7 @@ class _Translator:
             scope = replace(scope, variables=scope.variables | declared)
         return self._built_in(name, given, scope)
 
-    def _ours(self, call: Call, given: list[list[Node]], scope: Scope) -> _Piece:
+    def _ours(self, call: Call, given: list[list[Node]], scope: Scope) -> Piece:
         self.result.ours = True
         # Excel always writes _xll. before these names, so a bare one comes from a script.
         if not call.name.lower().startswith("_xll."):
@@ -215,10 +200,10 @@ class _Translator:
         self.result.slots += 1
         text = f'{OURS}({self.site},{self.result.slots},"{call.bare_name}"{filled})'
         if scope.mode is Mode.INTERSECT and not scope.whole and not self.result.spills:
-            return _Piece(f"@{text}")
-        return _Piece(text, array=True)
+            return Piece(f"@{text}")
+        return Piece(text, array=True)
 
-    def _measure(self, name: str, given: list[list[Node]], scope: Scope) -> _Piece | None:
+    def _measure(self, name: str, given: list[list[Node]], scope: Scope) -> Piece | None:
         """Work out ROWS($A$1:A5) and the like. In A5, the engine would take that for a circle."""
         if name not in ("ROW", "ROWS", "COLUMN", "COLUMNS") or len(given) > 1:
             return None
@@ -235,18 +220,18 @@ class _Translator:
             return None
         axis = name.startswith("COLUMN")
         if name.endswith("S"):
-            return _literal(str(area.shape[axis]))
+            return literal(str(area.shape[axis]))
         numbers = range(area.corner[axis], area.corner[axis] + area.shape[axis])
         if len(numbers) == 1 or (
             scope.mode is Mode.INTERSECT and not scope.whole and not self.result.spills
         ):
-            return _literal(str(numbers[0]))
+            return literal(str(numbers[0]))
         if scope.mode is not Mode.ARRAY:
-            self.unproved(f"{name} of a range, outside an array formula,")
+            self.record.unproved(f"{name} of a range, outside an array formula,")
         shape = f"1,{len(numbers)}" if axis else f"{len(numbers)},1"
-        return _Piece(f"SEQUENCE({shape},{numbers[0]})", array=True)
+        return Piece(f"SEQUENCE({shape},{numbers[0]})", array=True)
 
-    def _built_in(self, name: str, given: list[list[Node]], scope: Scope) -> _Piece:
+    def _built_in(self, name: str, given: list[list[Node]], scope: Scope) -> Piece:
         proof = PROVED.get(name)
         parameters = proof.parameters_for(len(given)) if proof else None
         pieces = [
@@ -258,14 +243,14 @@ class _Translator:
         gives_reference = name in _GIVE_REFERENCES and (name != "INDEX" or _is_range(pieces[:1]))
 
         if proof is None or parameters is None:
-            self.unproved(name)
+            self.record.unproved(name)
             self.result.reads_anything |= name in ("INDIRECT", "OFFSET")
             if name in builtins.OWN and not adapter.knows(name):
                 raise Unsupported(f"{name} has the wrong number of arguments")
             if array and name in builtins.ELEMENTWISE:
-                return _Piece(self._own(name, pieces, scope), array)
+                return Piece(self._own(name, pieces, scope), array)
             texts = ",".join(piece.text for piece in pieces)
-            return _Piece(
+            return Piece(
                 f"{name}({texts})",
                 array or name not in builtins.ELEMENTWISE,
                 reference=gives_reference,
@@ -277,7 +262,7 @@ class _Translator:
             if q.takes in (Takes.ONE, Takes.BRANCH)
         )
         if name in builtins.OWN and scope.address:
-            self.unproved(f"{name} as a reference")
+            self.record.unproved(f"{name} as a reference")
         if (name in builtins.OWN and not (scope.address and adapter.knows(name))) or (
             name in builtins.FOR_ARRAYS and array and not gives_reference
         ):
@@ -285,20 +270,22 @@ class _Translator:
         else:
             text = f"{name}({','.join(self._watched(name, pieces, scope))})"
         array = spreads or proof.gives_array
-        piece = _Piece(text, array, None, proof.gives_number and not array, gives_reference)
+        piece = Piece(text, array, None, proof.gives_number and not array, gives_reference)
         if proof.cancels:
-            piece = self._sourced(piece)
+            piece = self.record.sourced(piece)
             self.result.uses[-1] = self.result.uses[-1]._replace(result=piece.source)
         return piece
 
     def _argument(
         self, nodes: list[Node], parameter: Parameter | None, name: str, scope: Scope
-    ) -> _Piece:
+    ) -> Piece:
         first = len(self.result.uses)
         piece = self.expression(nodes, self._scope_of(parameter, name, scope))
         uses = self.result.uses[first:]
         if parameter and parameter.takes is Takes.BRANCH and uses and not piece.reference:
-            piece = self._sourced(piece)  # What stands in a branch counts only if that is taken.
+            piece = self.record.sourced(
+                piece
+            )  # What stands in a branch counts only if that is taken.
             if isinstance(piece.source, Watched):
                 self.result.uses[first:] = [
                     u._replace(branch=u.branch or piece.source) for u in uses
@@ -328,85 +315,20 @@ class _Translator:
             return False
         return scope.mode is not Mode.ARRAY or name in ("IF", "IFERROR", "IFNA", "TRANSPOSE")
 
-    def _sourced(self, piece: _Piece) -> _Piece:
-        """Have the engine report a value that is not known without it."""
-        if piece.source is not None:
-            return piece
-        self.result.slots += 1
-        source = Watched(self.result.slots, piece.reference)
-        return piece._replace(
-            text=f"{WATCH}({self.site},{source.slot},{piece.text})", source=source
-        )
+    def _watched(self, name: str, pieces: list[Piece], scope: Scope) -> list[str]:
+        return self.record.watched(name, pieces, self._is_single(name, scope), scope.address)
 
-    def _watched(self, name: str, pieces: list[_Piece], scope: Scope) -> list[str]:
-        """Note a use of one of the engine's functions, and give the texts of its arguments."""
-        proof: Proof = PROVED[name]
-        parameters = proof.parameters_for(len(pieces)) or ()
-        several = any(piece.array for piece in pieces[:1])
-        texts, sources = [], []
-        for piece, parameter in zip(pieces, parameters, strict=True):
-            unseen = parameter.takes is Takes.PLACE or (
-                parameter.takes is Takes.BRANCH and not several
-            )
-            if name == "INDEX" and piece is pieces[0] and not isinstance(piece.source, Range):
-                unseen = scope.address  # Watching it would turn the reference into an array.
-                if unseen:
-                    self.unproved("INDEX of a range that is worked out")
-            if unseen:
-                known = piece.source if parameter.takes is Takes.PLACE else None
-                piece = piece._replace(source=known or _SOME_NUMBER)
-            elif piece.number and piece.source is None and not (proof.when or proof.cancels):
-                piece = piece._replace(source=_SOME_NUMBER)
-            piece = self._sourced(piece)
-            assert piece.source is not None
-            texts.append(piece.text)
-            sources.append(piece.source)
-        self.result.uses.append(Use(name, sources, self._is_single(name, scope)))
-        return texts
-
-    def _own(self, name: str, pieces: list[_Piece], scope: Scope) -> str:
-        """Call a function that we supply. The engine hands a lookup only the size of a range."""
-        texts, sources = [], []
-        for i, piece in enumerate(pieces):
-            by_address = i and name in lookups.FUNCTIONS and isinstance(piece.source, Range)
-            if by_address or piece.source is SKIPPED:
-                source = piece.source
-            else:
-                self.result.slots += 1
-                source = Watched(
-                    self.result.slots, piece.reference or isinstance(piece.source, Range)
-                )
-            assert source is not None
-            texts.append(f"ROWS({piece.text})" if by_address else piece.text or "0")
-            sources.append(source)
-        self.result.uses.append(Use(name, sources, self._is_single(name, scope)))
-        return f"{OWN}({self.site},{len(self.result.uses) - 1},{','.join(texts)})"
+    def _own(self, name: str, pieces: list[Piece], scope: Scope) -> str:
+        return self.record.own(name, pieces, self._is_single(name, scope))
 
 
 def _exists(name: str) -> bool:
     return name in builtins.OWN or ("!" not in name and adapter.knows(name))
 
 
-def _is_huge(piece: _Piece) -> bool:
+def _is_huge(piece: Piece) -> bool:
     return isinstance(piece.source, Range) and piece.source.area.size > _LARGEST_OPERAND
 
 
-def _is_range(pieces: list[_Piece]) -> bool:
+def _is_range(pieces: list[Piece]) -> bool:
     return all(isinstance(piece.source, Range) for piece in pieces)
-
-
-def _literal(text: str) -> _Piece:
-    value: Cell
-    if text.startswith('"'):
-        value = text[1:-1].replace('""', '"')
-    elif text.upper() in ("TRUE", "FALSE"):
-        value = text.upper() == "TRUE"
-    elif (
-        re.fullmatch(r"[0-9.]+(?:[eE][+-]?[0-9]+)?", text)
-        and text.count(".") < 2
-        and text.strip(".")
-    ):
-        value = float(text)
-    else:
-        return _Piece(text, array=text.startswith("{"))
-    return _Piece(text, source=Argument.of([[value]]), number=type(value) is float)
