@@ -1,6 +1,7 @@
 """Four ranges to a model."""
 
 import math
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
@@ -73,10 +74,8 @@ def _pointing_to_symbols(ranges: Ranges) -> Iterator[None]:
     except InputError as error:
         rows = (as_grid(row)[0] for value in ranges for row in as_grid(value)[:MOST_STATES])
         texts = [cell for row in rows for cell in row if isinstance(cell, str)]
-        named = any(
-            f'holds "{cell}", which is not' in str(error) for cell in filter(labels.is_label, texts)
-        )
-        if named or any(map(labels.is_formula, texts)):
+        refused = re.findall(r'holds "(.*)", which is not', str(error))
+        if any(map(labels.is_label, refused)) or any(map(labels.is_formula, texts + refused)):
             raise InputError(
                 f"{error}. For entries in symbols, use SS2TF.SYMBOLIC", error.kind
             ) from None

@@ -29,11 +29,15 @@ _CAPTION = re.compile(
     rf">>.*|Diagonal Matrix|{labels.NAME}|(?:{labels.NAME} )?"
     r"[0-9]+[x×][0-9]+(?: double| single)?(?: matrix| (?:row|column) vector)?"
 )
+# The spaces that separate nothing: in MATLAB, [a - b] is one entry and [a -b] is two.
+_WITHIN_AN_ENTRY = re.compile(r"(?<=[-+*/^(]) +|(?<! ) +(?=[*/^)]|[-+] )")
 _NUMPY_LINE = 50  # NumPy breaks the lines of a long vector after more characters than this.
 
 
-def split(cell: str) -> Entries | None:
+def split(cell: str, *, symbols: bool = False) -> Entries | None:
     """Split text into rows of entries, with any labels and common factor. None: not a matrix.
+
+    With `symbols`, entries of source code may be any text, which the caller must then parse.
 
     >>> split("[0 1; -2 -3]") == split("A = np.array([[0, -2], [1, -3]]).T")
     True
@@ -46,7 +50,7 @@ def split(cell: str) -> Entries | None:
         code = code[named.end() :]
     code = re.sub(r"//\s*MatrixForm\Z", "", code.removesuffix(";").rstrip()).rstrip()
     if code.startswith(("[", "{")) or _ARRAY.match(code):
-        return _source(code)
+        return _source(_WITHIN_AN_ENTRY.sub("", code)) if symbols else _numbers(_source(code))
     if named:
         return _tabbed(plain) if "\t" in plain.strip() else _display(code)
     if "\t" in plain.strip():
@@ -172,6 +176,10 @@ def _flat(body: str, *, bare: bool = False) -> Entries:
 def _rectangle(rows: Entries) -> Entries:
     if any(not row or "" in row or len(row) != len(rows[0]) for row in rows):
         raise ValueError("is a matrix as text with an entry missing. Give each row the same length")
+    return rows
+
+
+def _numbers(rows: Entries) -> Entries:
     for i, row in enumerate(rows, 1):
         for j, entry in enumerate(row, 1):
             try:
@@ -246,4 +254,4 @@ def _piece(lines: list[str]) -> Entries:
             f"holds {text.quote(lines[0])}, which may be one number or several. "
             "Enter it as a number, or put brackets round it"
         )
-    return _rectangle(_flat("\n".join(lines), bare=True))
+    return _numbers(_rectangle(_flat("\n".join(lines), bare=True)))

@@ -58,7 +58,7 @@ def _numbered(value: object, name: str, entries: list[tuple[Node, str]]) -> Grid
         and set(cell) & set("[{\t")
     ):
         try:
-            grid = pasted.split(cell) or grid
+            grid = pasted.split(cell, symbols=True) or grid
         except ValueError as problem:
             raise InputError(f"{name} {problem}. Put symbols in cells of their own") from None
         height, width = len(grid), len(grid[0])

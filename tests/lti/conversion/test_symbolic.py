@@ -59,6 +59,20 @@ def test_it_reads_as_a_textbook_prints_it(model, expected):
     assert ss2tf_symbolic(*model) == [[expected]]
 
 
+@pytest.mark.parametrize(
+    "A",
+    [
+        "A = [0 1; -k/m -(c + d)/m];",
+        "[0, 1; - k / m, -c/m - d/m] % damped",
+        "[0 -k/m\n 1 -c/m- d/m]'",
+        "{{0, 1}, {-k/m, -(c + d)/m}}",
+        "0\t1\n-k/m\t-(c + d)/m",
+    ],
+)
+def test_a_matrix_of_symbols_in_one_cell(A):
+    assert ss2tf_symbolic(A, "[0; 1/m]", "[1 0]") == [["1 / (m*s^2 + (c + d)*s + k)"]]
+
+
 def test_rows_outputs_and_parameters():
     assert ss2tf_symbolic(*SPRING, layout="aligned") == [["0", "0", "1"], ["m", "c", "k"]]
     assert ss2tf_symbolic(*SPRING[:2], [[1, 0], [0, "1/r"]], parameters=[["m", 0.5], ["c", 0]]) == [
@@ -138,6 +152,7 @@ def test_too_much_is_refused_with_advice(model):
         ((-1, 1, "1/(a - a)"), "divides by 0"),
         (([["x1", "x2"], [0, 1], [-1, -1]], [[0], [1]], [[1, 0]]), "square"),
         ((True, 1, 1), "TRUE"),
+        (("[0 (a -b); 1 2 3]", 1, 1), "a bracket is not closed"),
         ((None, 1, 1), "A is blank"),
     ],
 )
@@ -147,7 +162,13 @@ def test_refusals(model, words):
 
 @pytest.mark.parametrize(
     "model",
-    [SPRING, BUCK, ("k", 1, 1), ([["-R/L", "-1/L"], ["1/C", 0]], [["1/L"], [0]], [[0, 1]])],
+    [
+        SPRING,
+        BUCK,
+        ("k", 1, 1),
+        ("[0 1; -k/m -c/m]", "[0; 1]", "[1 0]"),
+        ([["-R/L", "-1/L"], ["1/C", 0]], [["1/L"], [0]], [[0, 1]]),
+    ],
 )
 def test_ss2tf_points_here(model):
     assert "SS2TF.SYMBOLIC" in sentence(ss2tf(*model))
