@@ -73,6 +73,11 @@ def is_formula(cell: str) -> bool:
     return bool(plain and re.search(r"^-|[*/^]", cleaned) and re.search(r"[^\W\d]", cleaned))
 
 
+def is_quantity(cell: str) -> bool:
+    """Tell whether text reads like a number and its unit, such as "3 kg" or "9.8 m/s^2"."""
+    return bool(re.match(r"[+-]?[0-9.,]+\s+[^\W\d]", text.clean(cell)))
+
+
 def is_mistyped_number(cell: object) -> bool:
     """Tell "3s" or "1O" from a note, even a unit such as "1/s"."""
     return isinstance(cell, str) and bool(re.fullmatch(r"[+-]?[0-9.,]+\w+", text.clean(cell)))

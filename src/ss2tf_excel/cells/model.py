@@ -75,6 +75,8 @@ def _pointing_to_symbols(ranges: Ranges) -> Iterator[None]:
         rows = (as_grid(row)[0] for value in ranges for row in as_grid(value)[:MOST_STATES])
         texts = [cell for row in rows for cell in row if isinstance(cell, str)]
         refused = re.findall(r'holds "(.*)", which is not', str(error))
+        if any(map(labels.is_quantity, refused)):
+            raise
         if any(map(labels.is_label, refused)) or any(map(labels.is_formula, texts + refused)):
             raise InputError(
                 f"{error}. For entries in symbols, use SS2TF.SYMBOLIC", error.kind

@@ -166,9 +166,15 @@ def test_refusals(model, words):
         SPRING,
         BUCK,
         ("k", 1, 1),
+        ("R1+R2", 1, 1),
         ("[0 1; -k/m -c/m]", "[0; 1]", "[1 0]"),
         ([["-R/L", "-1/L"], ["1/C", 0]], [["1/L"], [0]], [[0, 1]]),
     ],
 )
 def test_ss2tf_points_here(model):
     assert "SS2TF.SYMBOLIC" in sentence(ss2tf(*model))
+
+
+def test_a_number_with_a_unit_is_not_taken_for_symbols():
+    error = sentence(ss2tf([[-1, -2], ["3 kg", -4]], [[5], [6]], [[7, 8]]))
+    assert "3 kg" in error and "SYMBOLIC" not in error
