@@ -54,7 +54,7 @@ def _loop(page: Page) -> None:
     page.text("K8", "Loop")
     page.spill("K9", "=SYS.SERIES(G14#,G9#)", (2, 5))
     page.text("K13", "Sampled controller")
-    page.spill("K14", '=SYS.C2D(G14#,sample_time,"tustin")', (3, 3))
+    page.spill("K14", '=SYS.C2D(G14#,sample_time,"tustin")', (3, 3), "coefficient")
 
 
 def _verdicts(page: Page) -> None:

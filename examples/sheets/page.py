@@ -24,6 +24,7 @@ _LOOKS = {
     "verdict": _BOX | {"align": "center"},
     "derived": _BOX,
     "result": {"bg_color": "#E8F1FA"},
+    "coefficient": {"bg_color": "#E8F1FA", "num_format": "0.000000"},
     "fact": {"bg_color": "#E8F1FA", "num_format": "0.000_ ;-0.000_ ;0_ "},
     "text result": {"bold": True},
 }
