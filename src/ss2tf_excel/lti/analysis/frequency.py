@@ -102,7 +102,7 @@ def _frequencies(corners: Complexes, nyquist: float | None) -> Reals:
         high = math.log10(nyquist)
         low = min(low, math.floor(high) - 2)
     grid = np.linspace(low, high, _POINTS)
-    points = 10.0**grid
+    points: Reals = 10.0**grid
     if nyquist:
         points[-1] = nyquist
     for s in corners[(corners.real != 0) & (abs(corners.real) < 0.05 * corners.imag)]:
@@ -138,8 +138,8 @@ def _phase_from_roots(system: System, omega: Reals) -> Reals:
     """
     dt = system.dt
     near_dc = 1e-3 * abs(_corners(system)).min(initial=1 / (dt or 1))
-    w = np.append(omega, near_dc)
-    phase = np.full(len(w), math.pi if spectrum.gain(system) < 0 else 0.0)
+    w: Reals = np.append(omega, near_dc)
+    phase: Reals = np.full(len(w), math.pi if spectrum.gain(system) < 0 else 0.0)
     start = 0  # from the roots at DC, in degrees
     for sign, verdicts in (1, judge(system, ZEROS)), (-1, judge(system, POLES)):
         start += sign * 90 * verdicts.count(Place.DC)

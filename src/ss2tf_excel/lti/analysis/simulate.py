@@ -34,7 +34,7 @@ def simulate(system: System, signal: Reals, times: Reals) -> Reals:
     ):
         A, _, [c], _ = _with_signal(variant)
         jumps = propagation.jumps(A, gaps, None if discrete else exp, system.budget)
-        x = np.zeros(len(A))
+        x: Reals = np.zeros(len(A))
         for i, u in enumerate(signal.tolist()):
             x[-2] = u
             values[i] = c @ x

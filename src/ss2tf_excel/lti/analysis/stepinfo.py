@@ -135,7 +135,8 @@ class _Course:
 
     def opening(self) -> tuple[Reals, Reals]:
         """Follow the response until it has risen, and can set no new extreme."""
-        pieces = [(np.arange(len(self._head), dtype=float), self._head)]
+        samples: Reals = np.arange(len(self._head), dtype=float)
+        pieces = [(samples, self._head)]
         t, least, most = float(self.transient.start), self._head.min(), self._head.max()
         while len(self.transient.s):
             to_come = self.transient.bound(t)

@@ -78,7 +78,7 @@ def _multiples(gap: Fraction, count: int) -> Reals:
     """Give 0, gap, 2 gap and so on, each rounded once, so that 3 × 0.1 reads 0.3."""
     top, bottom = gap.as_integer_ratio()
     if max(top * count, bottom) < 2**53:
-        return np.arange(count, dtype=float) * top / bottom
+        return np.asarray(np.arange(count, dtype=float) * top / bottom)
     return np.array([k * top / bottom for k in range(count)])
 
 
@@ -126,7 +126,7 @@ def _shown(moments: Reals, values: Reals, even: Indices) -> Indices:
         return even
 
     chosen = np.zeros(len(values), dtype=bool)
-    chosen[even[::4]] = chosen[[-1, values.argmax(), values.argmin()]] = True
+    chosen[even[::4]] = chosen[[-1, int(values.argmax()), int(values.argmin())]] = True
     for rise in rises:
         chosen[_spread(rise, 2 * _ON_RISE)] = True
     # Add the point of each stretch that strays furthest, until none strays far.

@@ -89,7 +89,8 @@ class Symbols(Algebra):
             {} for _ in range(length or poly.degrees()[0] + 1)
         ]
         for (power, *rest), number in poly.terms():
-            gathered[-1 - power][(0, *rest)] = number
+            without_s = (0, *rest)
+            gathered[-1 - power][without_s] = number
         return list(map(self.context.from_dict, gathered))
 
     def ratio_text(self, top: Multi, bottom: Multi) -> str:

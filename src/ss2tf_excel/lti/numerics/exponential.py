@@ -32,4 +32,4 @@ def exponential(matrix: Reals, halvings: int = 4) -> Reals:
         near_one = abs(excess) < 0.5
         excess = np.where(near_one, excess, power.diagonal() - 1)
         power.flat[diagonal] = np.where(near_one, 1 + excess, power.diagonal())
-    return power
+    return np.asarray(power)
