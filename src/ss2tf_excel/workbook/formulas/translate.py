@@ -15,12 +15,7 @@ from ss2tf_excel.workbook.formulas import syntax
 from ss2tf_excel.workbook.formulas.references import Definition, Mode, Resolver, Scope
 from ss2tf_excel.workbook.formulas.surroundings import Surroundings
 from ss2tf_excel.workbook.formulas.syntax import Call, Node, Reference
-from ss2tf_excel.workbook.formulas.translation import (
-    OURS,
-    Range,
-    Translation,
-    Watched,
-)
+from ss2tf_excel.workbook.formulas.translation import OURS, Range, Translation, Watched
 from ss2tf_excel.workbook.formulas.uses import Piece, Recorder, literal
 
 _OUR_CALL = re.compile(
@@ -283,9 +278,8 @@ class _Translator:
         piece = self.expression(nodes, self._scope_of(parameter, name, scope))
         uses = self.result.uses[first:]
         if parameter and parameter.takes is Takes.BRANCH and uses and not piece.reference:
-            piece = self.record.sourced(
-                piece
-            )  # What stands in a branch counts only if that is taken.
+            # What stands in a branch counts only if that is taken.
+            piece = self.record.sourced(piece)
             if isinstance(piece.source, Watched):
                 self.result.uses[first:] = [
                     u._replace(branch=u.branch or piece.source) for u in uses

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ss2tf_excel.workbook.engine import lookups
 from ss2tf_excel.workbook.engine.arguments import SKIPPED, Argument, Cell
-from ss2tf_excel.workbook.engine.proof import Proof, Takes
+from ss2tf_excel.workbook.engine.proof import Takes
 from ss2tf_excel.workbook.engine.proved import PROVED, UNPROVED
 from ss2tf_excel.workbook.formulas.translation import (
     OWN,
@@ -72,7 +72,7 @@ class Recorder:
 
         `single` is as in `Use`. `address` says that the result may be needed as a reference.
         """
-        proof: Proof = PROVED[name]
+        proof = PROVED[name]
         parameters = proof.parameters_for(len(pieces)) or ()
         several = any(piece.array for piece in pieces[:1])
         texts, sources = [], []
