@@ -13,10 +13,10 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from ss2tf_excel.workbook.engine import builtins
+from ss2tf_excel.workbook.builtins import supplied
 from ss2tf_excel.workbook.engine.ledger import AGREEMENT, agrees
-from ss2tf_excel.workbook.engine.proved import PROVED
 from ss2tf_excel.workbook.links import Run
+from ss2tf_excel.workbook.trust.proved import PROVED
 from ss2tf_excel.workbook.xlsx import reader
 
 
@@ -49,7 +49,7 @@ if __name__ == "__main__":
     common.heading("folder", *(columns := ("books", "formulas", "vouched for", "wrong")))
     for name, counts in groups.items():
         common.row([name, *(f"{counts[column]:,}" for column in columns)])
-    supplied = builtins.OWN.keys() | (builtins.FOR_ARRAYS.keys() - builtins.ELEMENTWISE - {"INDEX"})
+    supplied = supplied.OWN.keys() | (supplied.FOR_ARRAYS.keys() - supplied.ELEMENTWISE - {"INDEX"})
     if unconfirmed := sorted(PROVED.keys() - confirmed - supplied):
         sys.exit(f"listed as proved, but never confirmed: {' '.join(unconfirmed)}")
     sys.exit(any(counts["wrong"] for counts in groups.values()))

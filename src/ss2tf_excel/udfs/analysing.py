@@ -1,9 +1,10 @@
 """The functions that describe a system given as one argument."""
 
-from ss2tf_excel.cells import Rectangle, tables
-from ss2tf_excel.cells.layout import SKIPPED
-from ss2tf_excel.cells.summary import summary
-from ss2tf_excel.cells.systems import read_system
+from ss2tf_excel.cells import Rectangle
+from ss2tf_excel.cells.reading.systems import read_system
+from ss2tf_excel.cells.writing import tables
+from ss2tf_excel.cells.writing.layout import SKIPPED
+from ss2tf_excel.cells.writing.summary import summary
 from ss2tf_excel.udfs.registration import worksheet_function
 
 

@@ -1,12 +1,14 @@
 """The functions that make a system, join systems, and sample one."""
 
-from ss2tf_excel.cells import Rectangle, layout, options, sampling
-from ss2tf_excel.cells.model import read_ranges
-from ss2tf_excel.cells.systems import channel, is_omitted, read_form, read_parts
+from ss2tf_excel.cells import Rectangle
+from ss2tf_excel.cells.reading import options, sampling
+from ss2tf_excel.cells.reading.model import read_ranges
+from ss2tf_excel.cells.reading.systems import channel, is_omitted, read_form, read_parts
+from ss2tf_excel.cells.writing import layout
 from ss2tf_excel.lti.conversion.convert import as_transfer_function
-from ss2tf_excel.lti.conversion.realize import as_state_space
 from ss2tf_excel.lti.design import connect, sample
-from ss2tf_excel.lti.forms import Form
+from ss2tf_excel.lti.models.forms import Form
+from ss2tf_excel.lti.models.realization import as_state_space
 from ss2tf_excel.lti.numerics.budget import Budget
 from ss2tf_excel.udfs.registration import worksheet_function
 

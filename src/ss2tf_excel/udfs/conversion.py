@@ -1,14 +1,16 @@
 """SS2TF, and the functions that write its result as text or turn it back."""
 
-from ss2tf_excel.cells import Rectangle, cache, formula_text, options, symbolic
-from ss2tf_excel.cells.layout import LAYOUTS, aligned, coefficients, realization
-from ss2tf_excel.cells.model import read_ranges
-from ss2tf_excel.cells.systems import read_form, read_one_input
+from ss2tf_excel.cells import Rectangle, cache
+from ss2tf_excel.cells.reading import options
+from ss2tf_excel.cells.reading.model import read_ranges
+from ss2tf_excel.cells.reading.systems import read_form, read_one_input
+from ss2tf_excel.cells.writing import formula_text, symbolic
+from ss2tf_excel.cells.writing.layout import LAYOUTS, aligned, coefficients, realization
 from ss2tf_excel.lti.conversion.convert import METHODS, as_transfer_function, convert
-from ss2tf_excel.lti.conversion.minimal import convert_minimal
-from ss2tf_excel.lti.conversion.realize import as_state_space, check_proper
+from ss2tf_excel.lti.models.realization import as_state_space, check_proper
 from ss2tf_excel.lti.numerics.budget import Budget
-from ss2tf_excel.lti.rational import system_of
+from ss2tf_excel.lti.spectrum.minimal import convert_minimal
+from ss2tf_excel.lti.systems.rational import system_of
 from ss2tf_excel.udfs.registration import worksheet_function
 
 

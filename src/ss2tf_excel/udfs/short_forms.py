@@ -1,9 +1,10 @@
 """The functions that describe a model given as four ranges."""
 
-from ss2tf_excel.cells import Rectangle, tables
-from ss2tf_excel.cells.layout import NUM
-from ss2tf_excel.cells.model import read_channel
-from ss2tf_excel.cells.summary import summary
+from ss2tf_excel.cells import Rectangle
+from ss2tf_excel.cells.reading.model import read_channel
+from ss2tf_excel.cells.writing import tables
+from ss2tf_excel.cells.writing.layout import NUM
+from ss2tf_excel.cells.writing.summary import summary
 from ss2tf_excel.udfs.registration import worksheet_function
 
 

@@ -12,7 +12,7 @@ from support.oracle import exact_rows, rounded_rows
 from support.results import assert_close, sentence
 
 from ss2tf_excel.lti.conversion import exact, floating
-from ss2tf_excel.lti.model import Model
+from ss2tf_excel.lti.models.model import Model
 from ss2tf_excel.lti.numerics.budget import Budget
 from ss2tf_excel.udfs import ss2tf
 

@@ -19,8 +19,8 @@ from support.books import (
 )
 
 from ss2tf_excel import cli
+from ss2tf_excel.workbook.builtins import scalars
 from ss2tf_excel.workbook.commands import check, recalculate
-from ss2tf_excel.workbook.engine import scalars
 
 SHEET = "xl/worksheets/sheet1.xml"
 # Excel gives 7.1 for B1, and the engine 7.

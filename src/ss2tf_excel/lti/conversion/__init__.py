@@ -1,1 +1,1 @@
-"""From a model to its transfer function, and back."""
+"""To a transfer function: from matrices, by python-control or exactly; from text; from symbols."""

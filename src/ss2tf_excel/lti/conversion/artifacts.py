@@ -14,10 +14,10 @@ from itertools import pairwise
 
 from ss2tf_excel.lti.conversion import floating
 from ss2tf_excel.lti.conversion.exact import AS_STORED, STRAY_TWIN, TWINS
-from ss2tf_excel.lti.model import TINY, Model, Rows
+from ss2tf_excel.lti.models.model import TINY, Model, Rows
 from ss2tf_excel.lti.numerics.budget import Budget
 from ss2tf_excel.lti.numerics.polynomial import Polynomial, envelope
-from ss2tf_excel.lti.system import System
+from ss2tf_excel.lti.systems.system import System
 
 Place = tuple[int, int]  # row, column
 RowsOf = Callable[[int], list[Polynomial]]  # the rows as stored, or a twin's

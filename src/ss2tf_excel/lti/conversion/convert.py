@@ -6,13 +6,13 @@ from typing import NamedTuple
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.conversion import artifacts, exact, floating
 from ss2tf_excel.lti.conversion.artifacts import Place
-from ss2tf_excel.lti.forms import Form, TransferFunction
-from ss2tf_excel.lti.model import TINY, Model, Rows
+from ss2tf_excel.lti.models.forms import Form, TransferFunction
+from ss2tf_excel.lti.models.model import TINY, Model, Rows
 from ss2tf_excel.lti.numerics.budget import Budget
 from ss2tf_excel.lti.numerics.polynomial import TOO_LARGE
 from ss2tf_excel.lti.numerics.rationals import poly_of
-from ss2tf_excel.lti.rational import system_of
-from ss2tf_excel.lti.system import System
+from ss2tf_excel.lti.systems.rational import system_of
+from ss2tf_excel.lti.systems.system import System
 
 METHODS = ("auto", "exact", "control")
 

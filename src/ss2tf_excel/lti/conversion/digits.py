@@ -6,7 +6,7 @@ large coefficients. Six digits of each may leave nothing of them.
 
 import numpy as np
 
-from ss2tf_excel.lti.model import Rows
+from ss2tf_excel.lti.models.model import Rows
 from ss2tf_excel.lti.numerics.doubles import ROUNDOFF
 
 USUAL, ALL = 6, 17

@@ -20,7 +20,7 @@ from typing import NamedTuple
 import flint
 import numpy as np
 
-from ss2tf_excel.lti.model import TINY, Model, is_whole
+from ss2tf_excel.lti.models.model import TINY, Model, is_whole
 from ss2tf_excel.lti.numerics.budget import Budget
 from ss2tf_excel.lti.numerics.doubles import Reals
 from ss2tf_excel.lti.numerics.polynomial import Polynomial

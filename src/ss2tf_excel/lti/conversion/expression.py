@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 import flint
 
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.forms import TransferFunction
+from ss2tf_excel.lti.models.forms import TransferFunction
 from ss2tf_excel.lti.numerics.budget import Budget
 from ss2tf_excel.lti.numerics.rationals import Poly, exactly
 

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.model import TINY, Model, Rows
+from ss2tf_excel.lti.models.model import TINY, Model, Rows
 from ss2tf_excel.lti.numerics.budget import Budget, eigenvalue_seconds
 from ss2tf_excel.lti.numerics.doubles import ROUNDOFF, Reals
 from ss2tf_excel.lti.numerics.polynomial import TOO_LARGE, tidy

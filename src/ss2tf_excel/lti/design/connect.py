@@ -12,9 +12,9 @@ import numpy as np
 
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.conversion.convert import as_transfer_function
-from ss2tf_excel.lti.conversion.realize import exact_matrices
-from ss2tf_excel.lti.forms import Form, StateSpace, TransferFunction
-from ss2tf_excel.lti.model import MOST_STATES, Model
+from ss2tf_excel.lti.models.forms import Form, StateSpace, TransferFunction
+from ss2tf_excel.lti.models.model import MOST_STATES, Model
+from ss2tf_excel.lti.models.realization import exact_matrices
 from ss2tf_excel.lti.numerics.budget import Budget
 from ss2tf_excel.lti.numerics.rationals import (
     Fractions,

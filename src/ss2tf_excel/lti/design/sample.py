@@ -12,16 +12,16 @@ import flint
 import numpy as np
 
 from ss2tf_excel.errors import InputError, NumericError
-from ss2tf_excel.lti.analysis.settled import settled_ratio
-from ss2tf_excel.lti.conversion.realize import balanced_matrices, exact_matrices
-from ss2tf_excel.lti.forms import Form, StateSpace, TransferFunction
-from ss2tf_excel.lti.model import Model
+from ss2tf_excel.lti.models.forms import Form, StateSpace, TransferFunction
+from ss2tf_excel.lti.models.model import Model
+from ss2tf_excel.lti.models.realization import balanced_matrices, exact_matrices
 from ss2tf_excel.lti.numerics import rationals
 from ss2tf_excel.lti.numerics.budget import Budget
 from ss2tf_excel.lti.numerics.doubles import SMALLEST
 from ss2tf_excel.lti.numerics.polynomial import TOO_LARGE, TOO_SMALL
 from ss2tf_excel.lti.numerics.rationals import Fractions, Poly, rounded_array, substituted
-from ss2tf_excel.lti.rational import system_of
+from ss2tf_excel.lti.spectrum.nominal import settled_ratio
+from ss2tf_excel.lti.systems.rational import system_of
 
 METHODS = "zoh", "tustin", "backward", "matched"
 _ADVICE = "Reduce the model"

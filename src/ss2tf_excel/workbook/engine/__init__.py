@@ -1,1 +1,1 @@
-"""All that knows formualizer: the adapter, what is trusted, and what is replaced."""
+"""Calculating with formualizer: translation, the adapter and the ledger."""

@@ -17,8 +17,8 @@ from ss2tf_excel.errors import Unsupported, WorkbookError
 from ss2tf_excel.lti.numerics.doubles import SMALLEST
 from ss2tf_excel.workbook.address import Position, a1
 from ss2tf_excel.workbook.book import CALC, ErrorValue, Value, Values
-from ss2tf_excel.workbook.engine.arguments import Cell, Cells
-from ss2tf_excel.workbook.engine.tokens import unparsable
+from ss2tf_excel.workbook.builtins.arguments import Cell, Cells
+from ss2tf_excel.workbook.formulas.tokens import unparsable
 from ss2tf_excel.workbook.xlsx import cellxml
 
 LARGEST_SPILL = 10_000  # cells; the engine gives #SPILL! beyond this

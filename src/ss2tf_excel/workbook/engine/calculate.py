@@ -11,16 +11,16 @@ from functools import partial
 from ss2tf_excel.errors import Unsupported, WorkbookError
 from ss2tf_excel.workbook.address import Area, Position, a1
 from ss2tf_excel.workbook.book import NOT_AVAILABLE, SPILL, Book, ErrorValue, Grid, Kind
-from ss2tf_excel.workbook.engine import adapter, scalars, spills
+from ss2tf_excel.workbook.builtins import scalars
+from ss2tf_excel.workbook.builtins.arguments import fit
+from ss2tf_excel.workbook.engine import adapter, spills, translate
 from ss2tf_excel.workbook.engine.adapter import Engine, Raw, Stopped
-from ss2tf_excel.workbook.engine.arguments import fit
 from ss2tf_excel.workbook.engine.callbacks import Callbacks
 from ss2tf_excel.workbook.engine.evidence import Sheets
 from ss2tf_excel.workbook.engine.ledger import Ledger
 from ss2tf_excel.workbook.engine.spills import Obstacles, Plan
-from ss2tf_excel.workbook.formulas import translate
-from ss2tf_excel.workbook.formulas.surroundings import Links, Surroundings
-from ss2tf_excel.workbook.formulas.translation import Translation
+from ss2tf_excel.workbook.engine.surroundings import Links, Surroundings
+from ss2tf_excel.workbook.engine.translation import Translation
 from ss2tf_excel.workbook.site import Site
 
 Progress = Callable[[int, int], None]  # our formulas done, and in all

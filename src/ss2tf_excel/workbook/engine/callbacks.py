@@ -12,11 +12,12 @@ from ss2tf_excel.cells.call import failure
 from ss2tf_excel.errors import EXCEL_ERRORS
 from ss2tf_excel.udfs import FUNCTIONS
 from ss2tf_excel.workbook.book import ErrorValue
-from ss2tf_excel.workbook.engine import adapter, builtins
+from ss2tf_excel.workbook.builtins import supplied
+from ss2tf_excel.workbook.builtins.arguments import SKIPPED
+from ss2tf_excel.workbook.engine import adapter
 from ss2tf_excel.workbook.engine.adapter import Raw
-from ss2tf_excel.workbook.engine.arguments import SKIPPED
 from ss2tf_excel.workbook.engine.evidence import Evidence, Sheets
-from ss2tf_excel.workbook.formulas.translation import OURS, OWN, WATCH, Translation, Watched
+from ss2tf_excel.workbook.engine.translation import OURS, OWN, WATCH, Translation, Watched
 
 _KINDS = {code: kind for kind, code in EXCEL_ERRORS.items()}
 _MOST_ARGUMENTS = {name: len(signature(f).parameters) for name, f in FUNCTIONS.items()}
@@ -63,7 +64,7 @@ class Callbacks:
         for source, raw in zip(sources, given, strict=True):
             if isinstance(source, Watched):
                 evidence.seen[source.slot] = adapter.cells_of(raw)
-        function = builtins.OWN.get(name) or builtins.FOR_ARRAYS[name]
+        function = supplied.OWN.get(name) or supplied.FOR_ARRAYS[name]
         return adapter.raw_of(function(*(evidence.argument(s) or SKIPPED for s in sources)))
 
     def watch(self, site: float, slot: float, value: Raw) -> Raw:

@@ -5,11 +5,12 @@ from itertools import product
 
 from ss2tf_excel.workbook.address import Area, Position
 from ss2tf_excel.workbook.book import Values
-from ss2tf_excel.workbook.engine import conditions, scalars
-from ss2tf_excel.workbook.engine.arguments import SKIPPED, Argument, Cells
-from ss2tf_excel.workbook.engine.proof import Parameter, Takes
-from ss2tf_excel.workbook.engine.proved import PROVED, UNPROVED
-from ss2tf_excel.workbook.formulas.translation import Range, Source, Translation, Use, Watched
+from ss2tf_excel.workbook.builtins import scalars
+from ss2tf_excel.workbook.builtins.arguments import SKIPPED, Argument, Cells
+from ss2tf_excel.workbook.engine.translation import Range, Source, Translation, Use, Watched
+from ss2tf_excel.workbook.trust import conditions
+from ss2tf_excel.workbook.trust.proof import Parameter, Takes
+from ss2tf_excel.workbook.trust.proved import PROVED, UNPROVED
 
 _UNSEEN = Argument.of([[1.0]])  # for an argument that the engine had no need of
 _SHOWN = {"+": "arithmetic"}

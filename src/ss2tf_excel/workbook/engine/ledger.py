@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 from ss2tf_excel.workbook.address import Position
 from ss2tf_excel.workbook.book import Grid, Sheet, Value, Values, same
-from ss2tf_excel.workbook.engine import imaginary
+from ss2tf_excel.workbook.builtins import imaginary
 from ss2tf_excel.workbook.engine.evidence import Evidence
-from ss2tf_excel.workbook.engine.proved import UNPROVED
-from ss2tf_excel.workbook.formulas.translation import Range
+from ss2tf_excel.workbook.engine.translation import Range
 from ss2tf_excel.workbook.site import Site
+from ss2tf_excel.workbook.trust.proved import UNPROVED
 
 ROUNDING = 1e-12  # A proved result this near its saved value leaves the cell alone.
 AGREEMENT = 1e-9  # This near, an unproved result agrees, and what reads a cell sees no change.

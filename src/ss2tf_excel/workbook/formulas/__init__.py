@@ -1,1 +1,1 @@
-"""Formulas as trees, and their translation for the engine."""
+"""Formulas as trees."""

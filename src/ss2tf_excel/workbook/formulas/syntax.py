@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ss2tf_excel.errors import Unsupported
 from ss2tf_excel.workbook.address import Area, shifted
-from ss2tf_excel.workbook.engine.tokens import Role, tokenize
+from ss2tf_excel.workbook.formulas.tokens import Role, tokenize
 
 _BINDING = {
     sign: strength

@@ -1,0 +1,1 @@
+"""Ranges to checked values: labels, shapes, systems and options."""

@@ -1,0 +1,130 @@
+"""Four ranges to a model."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from ss2tf_excel.cells import cache
+from ss2tf_excel.cells.reading import options, shapes, systems
+from ss2tf_excel.cells.reading.grid import as_grid, read_number
+from ss2tf_excel.cells.reading.shapes import Matrices, Wanted
+from ss2tf_excel.cells.text import labels
+from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.models.forms import Form, StateSpace
+from ss2tf_excel.lti.models.model import MOST_STATES, Model
+from ss2tf_excel.lti.models.realization import as_state_space
+from ss2tf_excel.lti.systems.rational import system_of
+from ss2tf_excel.lti.systems.system import System
+
+Ranges = tuple[object, object, object, object]  # A, B, C and D
+_NUMBERS = frozenset({float, int})
+
+
+def read_ranges(
+    ranges: Ranges,
+    input: object,
+    output: object,
+    dt: object = None,
+    *,
+    one_input: bool = True,
+    one_output: bool = False,
+    instead: str | None,
+) -> Form:
+    """Read the chosen part of a model. A alone may be a block.
+
+    Any other range alone could be rows or [A B; C D]. It is refused, with `instead` named as the
+    function to use; without one, it is read as a system.
+    """
+    A, B, C, D = ranges
+    if matrices := _plain_numbers(A, B, C, D):
+        form: Form = StateSpace(Model(*matrices), options.sample_time(dt))
+    elif systems.is_omitted(B) and systems.is_omitted(C) and not systems.is_omitted(A):
+        form = _lone_range(ranges, options.sample_time(dt), instead)
+    else:
+        wanted = _wanted(input, "input", one=one_input), _wanted(output, "output", one=one_output)
+        with _pointing_to_symbols(ranges):
+            model = Model(*shapes.agreeing(A, B, C, D, *wanted))
+        form = StateSpace(model, options.sample_time(dt))
+    if input is output is None and form.shape == (1, 1):
+        return form
+    return systems.channel(form, input, output, one_input=one_input, one_output=one_output)
+
+
+def read_matrices(ranges: Ranges, input: object, output: object) -> Model:
+    """Read the model from one input, where all four ranges must be matrices."""
+    wanted = _wanted(input, "input", one=True), _wanted(output, "output", one=False)
+    form = systems.channel(StateSpace(Model(*shapes.agreeing(*ranges, *wanted))), input, output)
+    return as_state_space(form).model
+
+
+def read_channel(ranges: Ranges, input: object, output: object, dt: object, instead: str) -> System:
+    """Read one channel of a model, to be analysed."""
+    form = read_ranges(ranges, input, output, dt, one_output=True, instead=instead)
+    return system_of(form, cache.RESULTS)
+
+
+@contextmanager
+def _pointing_to_symbols(ranges: Ranges) -> Iterator[None]:
+    """Add to an error that may come from entries such as -k/m."""
+    try:
+        yield
+    except InputError as error:
+        rows = (as_grid(row)[0] for value in ranges for row in as_grid(value)[:MOST_STATES])
+        texts = [cell for row in rows for cell in row if isinstance(cell, str)]
+        refused = re.findall(r'holds "(.*)", which is not', str(error))
+        if any(map(labels.is_quantity, refused)):
+            raise
+        if any(map(labels.is_label, refused)) or any(map(labels.is_formula, texts + refused)):
+            raise InputError(
+                f"{error}. For entries in symbols, use SS2TF.SYMBOLIC", error.kind
+            ) from None
+        raise
+
+
+def _lone_range(ranges: Ranges, dt: float | None, instead: str | None) -> Form:
+    A, *_, D = ranges
+    grid = as_grid(A)
+    if instead and not systems.is_block(grid):
+        if isinstance(grid[0][0], Exception):
+            read_number(grid[0][0], "A")
+        raise InputError(
+            f"B is blank. For a whole system in one argument, such as SS2TF's result, "
+            f"use {instead}. If the formula was dragged, pin its ranges with $"
+        )
+    if not systems.is_omitted(D):
+        raise InputError("B and C are blank, so A is a whole system. Leave D out too")
+    return systems.read_form(A, "A", dt=dt)
+
+
+def _wanted(choice: object, name: str, *, one: bool) -> Wanted:
+    cell = options.single(choice, name)
+    if cell is None:
+        return Wanted.ONLY if one else Wanted.ALL
+    return Wanted.FIRST if read_number(cell, name) == 1 else Wanted.LATER
+
+
+def _plain_numbers(A: Any, B: Any, C: Any, D: Any) -> Matrices | None:
+    """Take the short way for rectangles of finite numbers whose shapes agree."""
+    A, B, C = [m if type(m) is list else [[m]] for m in (A, B, C)]
+    try:
+        n, m, p = len(A), len(B[0]), len(C)
+        if not n * m * p or max(n, m, p) > MOST_STATES:
+            return None
+        if type(D) is not list:
+            D = [[0.0] * m] * p if D is None or (type(D) in _NUMBERS and not D) else [[D]]
+        rows = [*A, *C, *B, *D]
+        if len(B) != n or list(map(len, rows)) != [n] * (n + p) + [m] * (n + p):
+            return None
+        cells = list(chain.from_iterable(rows))
+        if not (_NUMBERS.issuperset(map(type, cells)) and math.isfinite(sum(cells))):
+            return None
+        flat = np.array(cells, dtype=float)
+    except (TypeError, LookupError, OverflowError):
+        return None  # The long way names the cause.
+    left, right = flat[: n * (n + p)].reshape(-1, n), flat[n * (n + p) :].reshape(-1, m)
+    return left[:n], right[:n], left[n:], right[n:]

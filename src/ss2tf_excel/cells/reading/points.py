@@ -1,0 +1,73 @@
+"""Ranges that hold a list of times, frequencies or values of a signal."""
+
+import numpy as np
+
+from ss2tf_excel.cells.reading import options
+from ss2tf_excel.cells.reading.ranges import read_block
+from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.numerics.doubles import Reals
+
+MOST_POINTS = 10_000
+
+
+def read_points(value: object, name: str) -> Reals | None:
+    """Read one row or column. None asks for a choice to be made.
+
+    A blank among the points is 0, as in any range, so that the table lines up with them.
+    """
+    block = read_block(value, name, MOST_POINTS, "points")
+    if not block.values.size:
+        return None
+    if min(block.values.shape) > 1:  # Spacers can lie along the points, but not among them.
+        closed = block.without_gap_columns(), block.without_gap_rows()
+        lines = [b for b in closed if min(b.values.shape) == 1]
+        block = block.without_gaps() if len(lines) == 2 else next(iter(lines), block)
+    if min(block.values.shape) > 1:
+        raise InputError(f"{name} must be one row or one column, but it is {block.size}")
+    return np.nan_to_num(block.values).ravel()
+
+
+def read_frequencies(value: object) -> Reals | None:
+    points = read_points(value, "frequencies")
+    if points is not None and (points < 0).any():
+        raise InputError(f"frequencies must be 0 or more, but one is {options.show(points.min())}")
+    return points
+
+
+def read_times(value: object, dt: float | None) -> Reals | None:
+    times = read_points(value, "times")
+    if times is not None and dt is not None:
+        samples = times / dt
+        between = ~(abs(samples - np.round(samples)) <= 1e-6 + 1e-12 * abs(samples))
+        if between.any():
+            raise InputError(
+                f"times must be whole multiples of dt ({options.show(dt)}), "
+                f"but one is {options.show(times[between][0])}"
+            )
+    return times
+
+
+def read_rising_times(value: object, dt: float | None) -> Reals | None:
+    """Read the times of a signal. Those of a discrete system are sample after sample."""
+    if (times := read_times(value, dt)) is None:
+        return None
+    sound = np.diff(np.round(times / dt)) == 1 if dt else np.diff(times) > 0
+    if not sound.all():
+        before, after = map(options.show, times[sound.argmin() :][:2].tolist())
+        how = f"go up by dt ({options.show(dt)})" if dt else "rise"
+        raise InputError(f"times must {how}, but {after} follows {before}")
+    return times
+
+
+def read_signal(value: object, count: int | None) -> Reals:
+    """Read one value for each of `count` times. Blanks at the end are 0 as far as the times go."""
+    if (signal := read_points(value, "signal")) is None:
+        raise InputError("signal is blank. Select its cells")
+    room = (
+        max(read_block(value, "signal", MOST_POINTS, "points").room)
+        if count and len(signal) < count
+        else len(signal)
+    )
+    if count and not len(signal) <= count <= room:
+        raise InputError(f"signal has {len(signal)} values, but there are {count} times")
+    return np.pad(signal, (0, (count or len(signal)) - len(signal)))

@@ -1,0 +1,190 @@
+"""One range as people fill it: blanks, labels, notes, pasted text, and room to spare."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ss2tf_excel.cells import text
+from ss2tf_excel.cells.reading import borders, factor
+from ss2tf_excel.cells.reading.factor import Factor
+from ss2tf_excel.cells.reading.grid import (
+    Grid,
+    is_blank,
+    is_empty,
+    read_number,
+    rectangle,
+    without_blank_end,
+)
+from ss2tf_excel.cells.text import labels, pasted
+from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.numerics.doubles import Reals
+
+
+@dataclass(frozen=True)
+class Block:
+    """The numbers of a range, without its labels. Pairs are for the rows, then the columns."""
+
+    values: Reals  # Up to the last row and column that hold something. NaN marks a blank.
+    room: tuple[int, int]  # The size with the blank rows and columns at the end.
+    # A row (column) whose only content is a label may be a heading, or a line of blanks for 0.
+    maybe_heading: tuple[bool, bool] = (False, False)
+    # The lines with neither a number nor a label: they may be spacers, or stand for zeros.
+    gaps: tuple[tuple[int, ...], tuple[int, ...]] = ((), ())
+    labelled: tuple[bool, bool] = (False, False)  # Labels stand above; to the left.
+    symbol: str = ""  # A dropped note that may have been meant as an entry, as an error's message.
+    factor: Factor | None = None  # already applied
+
+    @property
+    def size(self) -> str:
+        return "{}×{}".format(*self.values.shape)
+
+    def transposed(self) -> "Block":
+        return replace(
+            self,
+            values=self.values.T,
+            room=self.room[::-1],
+            maybe_heading=self.maybe_heading[::-1],
+            gaps=self.gaps[::-1],
+            labelled=self.labelled[::-1],
+        )
+
+    def without_first_row(self) -> "Block":
+        return replace(
+            self,
+            values=self.values[1:],
+            room=(self.room[0] - 1, self.room[1]),
+            maybe_heading=(False, False),
+            gaps=(tuple(i - 1 for i in self.gaps[0] if i), self.gaps[1]),
+            labelled=(True, self.labelled[1]),
+        )
+
+    def without_first_column(self) -> "Block":
+        return self.transposed().without_first_row().transposed()
+
+    def without_gap_rows(self) -> "Block":
+        """Take the gaps for spacers. Blanks then no longer stand for whole rows of zeros."""
+        if not self.gaps[0]:
+            return self
+        values = np.delete(self.values, self.gaps[0], axis=0)
+        return replace(
+            self, values=values, room=(len(values), self.room[1]), gaps=((), self.gaps[1])
+        )
+
+    def without_gap_columns(self) -> "Block":
+        return self.transposed().without_gap_rows().transposed()
+
+    def without_gaps(self) -> "Block":
+        return self.without_gap_rows().without_gap_columns()
+
+    def holds_rows(self, count: int) -> bool:
+        """Tell whether the block is `count` rows long, once spare blank rows are dropped."""
+        return len(self.values) <= count <= self.room[0]
+
+    def filled(self, rows: int, columns: int) -> Reals:
+        """Give a matrix of this size, with 0 for every blank."""
+        matrix = np.zeros((rows, columns))
+        matrix[: self.values.shape[0], : self.values.shape[1]] = np.nan_to_num(self.values)
+        return matrix
+
+
+def read_block(value: object, name: str, limit: int, unit: str) -> Block:
+    """Read a range of at most `limit` rows and columns of numbers; `unit` says what they are."""
+    grid = rectangle(value, name)
+    room = len(grid), len(grid[0])
+    grid = without_blank_end(grid)
+    if (entries := _pasted(grid, name)) is not None:
+        grid, room = entries, (len(entries), len(entries[0]) if entries else 0)
+    common, grid, skipped = factor.take(grid, name)
+    top, left, right = borders.find(grid)
+
+    def where(i: int, j: int) -> str:
+        return f"{name}, row {skipped[0] + i + 1}, column {skipped[1] + j + 1}"
+
+    body = without_blank_end(
+        [row[left:right] for row in grid[top:]] if top or left or right else grid
+    )
+    height, width = len(body), len(body[0]) if body else 0
+    if max(height, width) > limit:
+        raise InputError(
+            f"{name} is {height:,}×{width:,}, past the limit of {limit:,} {unit}. "
+            "Select just the cells that belong to it"
+        )
+    for i, row in enumerate(grid if top or left or right else ()):
+        for j, cell in enumerate(row):
+            if isinstance(cell, str) and (i < top or not left <= j < (right or len(row))):
+                _check_label(cell, where(i, j))
+    values = np.full((height, width), np.nan)
+    for i, row in enumerate(body):
+        for j, cell in enumerate(row):
+            if type(cell) is float and math.isfinite(cell):
+                values[i, j] = cell
+            elif not is_blank(cell):
+                values[i, j] = _read_entry(cell, where(top + i, left + j))
+
+    blank = np.isnan(values)
+    if common:
+        values[~blank] = list(map(common.times, values[~blank].tolist()))
+    headed = any(not is_empty(row[1:right]) for row in grid[:top])
+    named_columns = grid[top - 1 : top] if headed else []
+    gap_rows = tuple(
+        i for i in np.flatnonzero(blank.all(axis=1)).tolist() if is_empty(grid[top + i])
+    )
+    gap_columns = tuple(
+        j
+        for j in np.flatnonzero(blank.all(axis=0)).tolist()
+        if is_empty([row[left + j] for row in named_columns])
+    )
+    beside = left or (right and height and 0 not in gap_rows)
+    symbols = (
+        f"{where(i, right)} holds {text.quote(cell)}, which may be a note or an entry. "
+        "Type a number there, or select only the numbers"
+        for i, row in enumerate(grid)
+        if right and i >= top and isinstance(cell := row[right], str) and labels.may_be_symbol(cell)
+    )
+    return Block(
+        values,
+        (room[0] - skipped[0] - top, (right or room[1] - skipped[1]) - left),
+        (
+            bool(beside and not headed and blank[:1].all()),
+            bool(top and not left and blank[:, :1].all()),
+        ),
+        (gap_rows, gap_columns),
+        (bool(top or common), bool(left)),
+        next(symbols, "") if right == left + width else "",
+        common,
+    )
+
+
+def _pasted(grid: Grid, name: str) -> Grid | None:
+    """Read a matrix that was pasted into one cell, or a line to a cell down one column."""
+    if not grid or len(grid[0]) > 1:
+        return None
+    lines = [cell for [cell] in grid]
+    if len(lines) > 1:
+        texts = [cell for cell in lines if isinstance(cell, str)]
+        if not all(cell is None or isinstance(cell, str) for cell in lines) or not any(
+            text.holds_several(cell.strip(" []{};")) for cell in texts
+        ):
+            return None
+        lines = ["\n".join(str(cell or "") for cell in lines)]
+    try:
+        return pasted.split(lines[0]) if isinstance(lines[0], str) else None
+    except ValueError as problem:
+        raise InputError(f"{name} {problem}") from None
+
+
+def _check_label(label: str, where: str) -> None:
+    try:
+        labels.check(label)
+    except ValueError as problem:
+        raise InputError(f"{where} {problem}") from None
+
+
+def _read_entry(cell: object, where: str) -> float:
+    try:
+        return read_number(cell, where)
+    except InputError:
+        if isinstance(cell, str) and (labels.is_label(cell) or text.clean(cell).startswith("10^")):
+            _check_label(cell, where)  # A scale among the numbers is named as one.
+        raise

@@ -1,0 +1,40 @@
+"""A range that holds the rows of a transfer function."""
+
+import numpy as np
+
+from ss2tf_excel.cells.reading.ranges import read_block
+from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.models.model import MOST_STATES, Rows
+
+
+def read_rows(value: object, name: str) -> Rows:
+    """Read numerators above a denominator, and line them up by power.
+
+    A row ends at its last number, which is its constant term. That reads both of SS2TF's layouts.
+    """
+    block = read_block(value, name, MOST_STATES + 1, "rows or coefficients")
+    if block.symbol:
+        raise InputError(block.symbol)
+    # Above rows that have names, a factor may belong to the numerator alone.
+    if block.factor and (block.factor.named or block.labelled[1]):
+        raise block.factor.unclear()
+    # Between rows without labels, a gap is what a range that has slipped looks like.
+    if block.labelled[1] or (block.labelled[0] and block.gaps[0] == (0,)):
+        block = block.without_gap_rows()
+    if len(block.values) < 2:
+        raise InputError(
+            f"{name} needs a numerator row above a denominator row. "
+            "For a result of SS2TF, add # to its first cell, as in G2#"
+        )
+    rows = []
+    for i, row in enumerate(block.values, 1):
+        if np.isnan(row).all():
+            raise InputError(
+                f"row {i} of the numbers in {name} is blank. Type a 0 in it if it is meant"
+            )
+        end = np.flatnonzero(~np.isnan(row))[-1] + 1
+        rows.append(np.trim_zeros(np.nan_to_num(row[:end]), "f").tolist())
+    if not rows[-1]:
+        raise InputError(f"the denominator, which is the last row of {name}, is 0")
+    width = max(map(len, rows))
+    return [[0.0] * (width - len(row)) + row for row in rows]

@@ -1,0 +1,29 @@
+"""The options of SYS.C2D."""
+
+import math
+
+from ss2tf_excel.cells.reading import options
+from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.design.sample import METHODS
+from ss2tf_excel.lti.models.forms import Form
+
+
+def read(
+    form: Form, dt: object, method: object, prewarp: object
+) -> tuple[float, str, float | None]:
+    if form.dt:
+        raise InputError(f"the system is discrete already, with dt = {options.show(form.dt)}")
+    if not (sample_time := options.sample_time(dt)):
+        raise InputError("dt must be a positive sample time")
+    chosen, frequency = (
+        options.word(method, "method", METHODS) or "zoh",
+        options.number(prewarp, "prewarp"),
+    )
+    if frequency and chosen != "tustin":
+        raise InputError(f'prewarp belongs to the method "tustin", not to "{chosen}"')
+    if frequency and not 0 < frequency * sample_time < math.pi:
+        raise InputError(
+            f"prewarp must lie between 0 and the Nyquist frequency, "
+            f"{math.pi / sample_time:.6g} rad/s, but it is {options.show(frequency)}"
+        )
+    return sample_time, chosen, frequency

@@ -1,0 +1,1 @@
+"""Results to rectangles: rows, blocks, tables and text."""

@@ -1,0 +1,86 @@
+"""Results to rectangles."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ss2tf_excel.cells import Cell, Rectangle
+from ss2tf_excel.cells.reading.systems import CORNER, DT, block_labels
+from ss2tf_excel.lti.models.forms import Form, StateSpace, TransferFunction
+from ss2tf_excel.lti.models.model import Model, Rows
+from ss2tf_excel.lti.numerics.doubles import SMALLEST, Reals
+from ss2tf_excel.lti.numerics.rationals import row_of
+
+LAYOUTS = ("padded", "aligned")
+
+# The error for a point that has no value. Excel's charts skip #N/A, and draw #NUM! as 0.
+Gap = type[Exception]
+SKIPPED: Gap = RuntimeError
+NUM: Gap = ArithmeticError
+
+
+def coefficients(rows: Rows, form: StateSpace, layout: str) -> Rectangle:
+    """Lay out the numerators above the denominator."""
+    cells: Rectangle = [[*row] for row in rows]
+    # A model that cancels down to the constant 0 has no column to spare.
+    if layout == "padded" and len(rows[-1]) > 1 and not np.count_nonzero(form.model.D):
+        for numerator in cells[:-1]:
+            numerator[:] = [*numerator[1:], ""]
+    return _with_dt(cells, form.dt)
+
+
+def aligned(form: TransferFunction) -> Rows:
+    return [row_of(p, form.degree + 1).rounded() for p in (*form.numerators, form.denominator)]
+
+
+def system(form: Form) -> Rectangle:
+    """Lay out rows or a block, as `systems.read_form` reads them."""
+    if isinstance(form, TransferFunction):
+        return _with_dt(table(aligned(form.monic())), form.dt)
+    n, (outputs, inputs) = form.model.states, form.shape
+    rows = zip(block_labels(n, "y", outputs), realization(form.model, None), strict=True)
+    header: list[Cell] = [CORNER, *block_labels(n, "u", inputs)]
+    return _with_dt([header, *([label, *row] for label, row in rows)], form.dt)
+
+
+def _with_dt(cells: Rectangle, dt: float | None) -> Rectangle:
+    if dt is None:
+        return cells
+    width = max(len(cells[0]), 2)
+    last: list[Cell] = [DT, dt]
+    return [row + [""] * (width - len(row)) for row in (*cells, last)]
+
+
+def realization(model: Model, matrix: str | None) -> Rectangle:
+    """Lay out one of a model's matrices, or [A B; C D]."""
+    A, B, C, D = model
+    return _numbers(getattr(model, matrix) if matrix else np.block([[A, B], [C, D]]), NUM)
+
+
+def table(
+    rows: Iterable[Iterable[float | str]], header: Sequence[str] = (), gap: Gap = NUM
+) -> Rectangle:
+    """Lay out rows of values, under a header row if there is one. No cell holds -0."""
+
+    def cell(value: float | str) -> Cell:
+        if isinstance(value, str):
+            return value
+        if not math.isfinite(value):
+            return gap("no finite value")
+        return float(value) if abs(value) >= SMALLEST else 0.0
+
+    body = [list(map(cell, row)) for row in rows]
+    return [[*header], *body] if header else body
+
+
+def columns(header: Sequence[str], numbers: Sequence[Reals], gap: Gap) -> Rectangle:
+    return [[*header], *_numbers(np.transpose(numbers), gap)]
+
+
+def _numbers(values: Reals, gap: Gap) -> Rectangle:
+    """Lay out many numbers quickly, as `table` would."""
+    body: Rectangle = np.where(abs(values) < SMALLEST, 0.0, values).tolist()
+    for i, j in np.argwhere(~np.isfinite(values)).tolist():
+        body[i][j] = gap("no finite value")
+    return body

@@ -1,0 +1,104 @@
+"""The rows of SS2TF.INFO."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+
+from ss2tf_excel.cells import Rectangle
+from ss2tf_excel.cells.writing import layout
+from ss2tf_excel.errors import NumericError
+from ss2tf_excel.lti.conversion import convert
+from ss2tf_excel.lti.numerics.polynomial import double_or_nan
+from ss2tf_excel.lti.spectrum import facts, stability
+from ss2tf_excel.lti.systems.system import System
+
+_LOOSE = 1e-6  # Warn when rounding the coefficients moves a pole by more than this of itself.
+_MOST_LISTED = 4
+_LOOSE_POLES = (
+    "even correctly rounded coefficients move a pole by {:.1e} of its size. "
+    "Use SS2ZPK and SS.BODE, which work from the matrices"
+)
+_TINY_CELLS = "stability hangs on cells below 1e-12. If they stand for 0, type 0"
+_PASTED_DIGITS = (
+    "the cells look rounded to five digits, which could have moved a pole across the stability "
+    "boundary. Paste them with all their digits"
+)
+
+
+def summary(system: System) -> Rectangle:
+    """Describe a model. A fact that cannot be had says why, and the others still show."""
+    variable, dc = ("s", 0) if system.dt is None else ("z", 1)
+
+    @cache
+    def conversion() -> convert.Conversion:
+        return convert.auto(system)
+
+    def relative_degree() -> float | str:
+        degree = facts.relative_degree(system)
+        return "none: the transfer function is 0" if degree is None else degree
+
+    def gain() -> float | str:
+        value = facts.dc_gain(system)
+        return f"infinite: a pole at {variable} = {dc}" if value is None else double_or_nan(value)
+
+    def reason() -> str:
+        return conversion().exact_because or "the check vouched for every coefficient"
+
+    def trimmed() -> str:
+        places = conversion().trimmed
+        listed = [
+            f"{('numerator', 'denominator')[i]} {variable}^{system.order - k}"
+            f" (was {double_or_nan(system.rows()[i].coefficient(k)):.2g})"
+            for i, k in places[:_MOST_LISTED]
+        ]
+        more = f" and {len(places) - _MOST_LISTED} more" if len(places) > _MOST_LISTED else ""
+        return ", ".join(listed) + more or "nothing"
+
+    def warning() -> str:
+        found = []
+        with suppress(NumericError):  # Without a verdict, there is none to warn of.
+            if stability.hangs_on_tiny_cells(system):
+                found.append(_TINY_CELLS)
+            if stability.hangs_on_pasted_digits(system):
+                found.append(_PASTED_DIGITS)
+        try:
+            if (shift := facts.pole_shift(system, conversion())) > _LOOSE:
+                found.append(_LOOSE_POLES.format(shift))
+        except NumericError:
+            if not found:
+                raise
+        return "; ".join(found) or "none"
+
+    rows: dict[str, Callable[[], float | str]] = {
+        "arithmetic": lambda: "exact" if conversion().exact_because else "python-control",
+        "reason": reason,
+        "trimmed": trimmed,
+        "relative degree": relative_degree,
+        "stability": lambda: stability.stability(system),
+        "DC gain": gain,
+        "order after cancelling": lambda: facts.minimal_order(system),
+        "warning": warning,
+    }
+    # SS2TF's own facts come first, so that they have the budget that SS2TF would.
+    found = {"states": system.order} | {label: _attempt(fact) for label, fact in rows.items()}
+    return layout.table([label, found[label]] for label in LABELS)
+
+
+LABELS = (
+    "states",
+    "order after cancelling",
+    "relative degree",
+    "DC gain",
+    "stability",
+    "arithmetic",
+    "reason",
+    "trimmed",
+    "warning",
+)
+
+
+def _attempt(fact: Callable[[], float | str]) -> float | str:
+    try:
+        return fact()
+    except NumericError as problem:
+        return f"not available: {problem}"

@@ -1,1 +1,0 @@
-"""What is known of one system: its roots, stability and responses."""

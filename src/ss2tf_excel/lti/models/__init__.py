@@ -1,0 +1,1 @@
+"""The forms of a system, their exact algebra, and their perturbed copies."""

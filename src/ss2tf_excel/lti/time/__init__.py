@@ -1,0 +1,1 @@
+"""Step, impulse and simulated responses, and step facts."""

@@ -1,0 +1,154 @@
+"""What a reference or a name stands for."""
+
+import re
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from typing import NamedTuple
+
+from ss2tf_excel.cells.reading.points import MOST_POINTS
+from ss2tf_excel.errors import Unsupported
+from ss2tf_excel.lti.models.model import MOST_STATES
+from ss2tf_excel.workbook.address import COLUMNS, ROWS, Area, Position, qualified
+from ss2tf_excel.workbook.engine.surroundings import Surroundings
+from ss2tf_excel.workbook.engine.translation import Range, Translation
+from ss2tf_excel.workbook.formulas import syntax, tables
+from ss2tf_excel.workbook.formulas.syntax import Node, Reference
+
+_LINK = re.compile(r"(.*)\[(.*)\](.*)", re.DOTALL)
+_MOST_NAMES = 2000  # Names defined by other names can multiply.
+_LARGEST_ARGUMENT = 5_000_000  # cells
+
+
+class Mode(Enum):
+    """What becomes of a range where one value is expected."""
+
+    ARRAY = auto()  # It is calculated with, cell by cell.
+    INTERSECT = auto()  # Excel takes the cell in the formula's own row or column.
+    EITHER = auto()  # A script's author expects the first, and Excel would do the second.
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Where a piece of a formula stands."""
+
+    sheet: str | None
+    mode: Mode
+    link: str | None = None  # inside the definition of a linked workbook's name
+    variables: frozenset[str] = frozenset()  # of LET and LAMBDA
+    names: tuple[str, ...] = ()  # whose definitions we are inside
+    whole: bool = False  # A range that stands alone here is taken whole, in any mode.
+    address: bool = False  # What stands here must stay a reference.
+    bounded: bool = False  # Whole columns are to be cut short.
+
+
+class Resolved(NamedTuple):
+    text: str
+    cells: Range | None  # None for #REF!, or a spill whose size is not known yet
+
+
+class Definition(NamedTuple):
+    """What a name stands for, if that is no plain reference."""
+
+    nodes: list[Node]
+    scope: Scope
+
+
+class Resolver:
+    """Follows the references of one formula, and notes what they read."""
+
+    def __init__(self, anchor: Position, around: Surroundings, noted: Translation) -> None:
+        self.anchor, self.around, self.noted = anchor, around, noted
+        self._names = 0
+
+    def resolve(self, reference: Reference, scope: Scope) -> Resolved | Definition:
+        link, sheet = _split_prefix(reference.prefix, scope)
+        if ":" in (sheet or ""):
+            raise Unsupported("the engine does not have references across several sheets")
+        if area := Area.parse(reference.target):
+            return self._cells(reference, area, link, sheet or "", scope)
+
+        book = self.around.book if link is None else self.around.links.open(link)[0]
+        if (definition := book.definition(reference.target, sheet)) is not None:
+            return self._name(reference, definition, replace(scope, link=link, sheet=sheet))
+        name = reference.target.split("[")[0]
+        for owner in book.sheets.values():
+            for table in owner.tables:
+                here = owner.name == sheet and table.area.overlaps(Area.at(self.anchor))
+                if table.name.lower() == name.lower() or (here and not name):
+                    area = tables.area_of(table, reference.target[len(name) :], self.anchor[0])
+                    plain = Reference(qualified(owner.name, ""), str(area))
+                    return self._cells(plain, area, link, owner.name, scope)
+        raise Unsupported(f"the engine cannot find {reference}")
+
+    def _name(self, reference: Reference, definition: str, scope: Scope) -> Resolved | Definition:
+        """Write a name's definition out: the engine's own names cannot call our functions."""
+        self._names += 1
+        key = str(reference).lower()
+        if key in scope.names or self._names > _MOST_NAMES or len(scope.names) > 20:
+            raise Unsupported(f"the name {reference} is defined by itself, or by too many others")
+        row, column = self.anchor  # Relative names are stored as seen from A1.
+        nodes = syntax.dragged(syntax.parse(definition), row - 1, column - 1)
+        scope = replace(scope, names=(*scope.names, key), variables=frozenset())
+        if isinstance(only := syntax.only(nodes), Reference):
+            return self.resolve(replace(only, spill=only.spill or reference.spill), scope)
+        return Definition(nodes, scope)
+
+    def _cells(
+        self, reference: Reference, area: Area, link: str | None, sheet: str, scope: Scope
+    ) -> Resolved:
+        if reference.spill:
+            self.noted.reads_spills = True
+            if link is None:
+                self.noted.reads.append(Range(sheet.lower(), area))
+                own = self.around.book.sheets.get(sheet.lower())
+                if not own or area.corner not in own.formulas:
+                    return Resolved("#REF!", None)
+            if not (extent := self.around.extent(link, sheet, area.corner)):
+                anchor = reference.prefix + reference.target
+                # The engine sees no spill in a result of one cell.
+                return Resolved(f"IF(ISREF({anchor}#),{anchor}#,{anchor})", None)
+            area = extent
+        elif scope.mode is Mode.INTERSECT and not scope.whole:
+            if not (crossing := area.crossing(self.anchor)):
+                return Resolved("#VALUE!", None)
+            area = crossing
+
+        name = sheet if link is None else self.around.borrowed(link, sheet, area)
+        if name is None:
+            return Resolved("#REF!", None)
+        if link is None and name.lower() not in self.around.book.sheets:
+            raise Unsupported(f"the engine cannot find the sheet {name}")
+        self.noted.reads.append(Range(name.lower(), area))
+        whole = area.bottom == ROWS or area.right == COLUMNS or area.size > _LARGEST_ARGUMENT
+        if scope.bounded and whole:
+            area = self._bounded(area, name)
+        text = area.as_lines()
+        if link is not None or reference.prefix:
+            text = qualified(self.around.engine_name(name), text)
+        return Resolved(text, Range(name.lower(), area))
+
+    def _bounded(self, area: Area, sheet: str) -> Area:
+        """Cut whole columns short. The engine's own cut drops blanks that stand for zeros."""
+        rows, columns = self.around.last_cell(sheet)
+        bottom = min(area.bottom, max(rows, area.top) + MOST_POINTS + 2)
+        right = min(area.right, max(columns, area.left) + MOST_STATES + 2)
+        bounded = Area(area.top, area.left, bottom, right)
+        if bounded.size > 2 * _LARGEST_ARGUMENT:
+            raise Unsupported(f"its range {area} is too large")
+        return bounded
+
+
+def _split_prefix(prefix: str, scope: Scope) -> tuple[str | None, str | None]:
+    """Give the linked workbook, if any, and the sheet that a reference's prefix names."""
+    if not prefix:
+        return scope.link, scope.sheet
+    text = prefix[:-1]
+    if text.startswith("'"):
+        text = text[1:-1].replace("''", "'")
+    if not (match := _LINK.fullmatch(text)):
+        return scope.link, text
+    if match[2] == "0":  # this workbook
+        return scope.link, match[3] or None
+    if scope.link is not None:
+        raise Unsupported("it uses a linked name that leads on to a third workbook")
+    return match[1] + match[2], match[3] or None

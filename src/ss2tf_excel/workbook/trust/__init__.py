@@ -1,0 +1,1 @@
+"""What is proved to agree with Excel."""
