@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from scipy import signal
 
-from ss2tf_excel.lti.numerics.doubles import Reals
+from ss2tf_excel.lti.numerics import Reals
 from ss2tf_excel.udfs import ss2tf
 
 ROOT = Path(__file__).parents[1]

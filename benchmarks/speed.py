@@ -8,8 +8,8 @@ from statistics import median
 
 import numpy as np
 
-from ss2tf_excel.cells.cache import RESULTS
 from ss2tf_excel.udfs import ss2tf
+from ss2tf_excel.udfs.cache import RESULTS
 
 MODELS = 1000
 SIZES = (1, 2, 4, 8, 12)

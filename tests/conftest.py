@@ -2,10 +2,12 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Threads slow small matrices down.
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
-from ss2tf_excel.cells.cache import RESULTS
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.udfs.cache import RESULTS
 
 pytest.register_assert_rewrite("support")
 settings.register_profile(
@@ -19,5 +21,8 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)
-def empty_cache():
+def as_in_a_first_call():
+    """Empty the cache, and give a budget to the tests that call the mathematics directly."""
     RESULTS.clear()
+    with Budget(), np.errstate(all="ignore"):
+        yield

@@ -1,5 +1,6 @@
 """What surrounds every call: the cache, threads, logging and warnings."""
 
+import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from inspect import signature
@@ -12,11 +13,11 @@ from hypothesis import strategies as st
 from support.models import TWO_STATE
 from support.results import assert_plain, failed, sentence
 
-from ss2tf_excel.cells.cache import RESULTS, Cache
 from ss2tf_excel.errors import EXCEL_ERRORS
-from ss2tf_excel.lti.conversion import convert
-from ss2tf_excel.lti.design import sample
+from ss2tf_excel.lti.conversion.convert import Method
+from ss2tf_excel.lti.design.sample import Sampling
 from ss2tf_excel.udfs import FUNCTIONS, ss2tf, ss2zpk, sys_ss
+from ss2tf_excel.udfs.cache import RESULTS, Cache
 
 
 @pytest.fixture
@@ -68,6 +69,23 @@ def test_eight_threads_agree_with_one():
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(lambda call: call[0](*call[1]), calls)) == alone
     assert not any(map(failed, alone))
+
+
+def test_calculations_take_turns(monkeypatch):
+    real, overlapped = control.ss2tf, []
+    other = threading.Thread(target=ss2zpk, args=(-1, 1, 1))
+    ss2zpk(-2, 1, 1)  # so that the other thread has nothing to import
+
+    def with_company(*model):
+        other.start()
+        other.join(0.5)
+        overlapped.append(not other.is_alive())
+        return real(*model)
+
+    monkeypatch.setattr(control, "ss2tf", with_company)
+    ss2tf(*TWO_STATE)
+    other.join()
+    assert overlapped == [False]
 
 
 def test_an_unexpected_exception_is_logged_and_not_cached(monkeypatch, caplog):
@@ -133,7 +151,7 @@ def test_no_numbers_make_an_exception_escape(name, data, n):
             arguments[0] = sys_ss(arguments[0])
     choices = {
         "minimal": st.booleans(),
-        "method": st.sampled_from(sample.METHODS if "C2D" in name else convert.METHODS),
+        "method": st.sampled_from([m.value for m in (Sampling if "C2D" in name else Method)]),
         "dt": st.none() | NUMBERS.map(abs),
         "signal": grids(NUMBERS, 3, 1),
         "times": grids(NUMBERS, 3, 1),

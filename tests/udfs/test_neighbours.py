@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from support.models import TWO_STATE, from_roots, rotated
 
-from ss2tf_excel.cells.cache import RESULTS
 from ss2tf_excel.udfs import FUNCTIONS, ss2tf, ss_bode, ss_impulse
+from ss2tf_excel.udfs.cache import RESULTS
 
 MODELS = [
     TWO_STATE,

@@ -1,15 +1,18 @@
 """The functions that make a system, join systems, and sample one."""
 
+from functools import partial
+
 from ss2tf_excel.cells import Rectangle
 from ss2tf_excel.cells.reading import options, sampling
 from ss2tf_excel.cells.reading.model import read_ranges
 from ss2tf_excel.cells.reading.systems import channel, is_omitted, read_form, read_parts
 from ss2tf_excel.cells.writing import layout
-from ss2tf_excel.lti.conversion.convert import as_transfer_function
-from ss2tf_excel.lti.design import connect, sample
-from ss2tf_excel.lti.models.forms import Form
+from ss2tf_excel.lti.design import sample
+from ss2tf_excel.lti.design.connect import connected
+from ss2tf_excel.lti.models import Form
+from ss2tf_excel.lti.models.connections import feedback, parallel, series
 from ss2tf_excel.lti.models.realization import as_state_space
-from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.systems import as_transfer_function
 from ss2tf_excel.udfs.registration import worksheet_function
 
 _PARTS = {
@@ -41,7 +44,7 @@ def sys_tf(
 ) -> Rectangle:
     """Gives the transfer-function rows of any system, such as the text "Kp + Ki/s"."""
     form = channel(read_form(system, "system", parameters, options.sample_time(dt)), input, output)
-    return layout.system(as_transfer_function(form, Budget()))
+    return layout.system(as_transfer_function(form))
 
 
 @worksheet_function(**_PARTS)
@@ -49,7 +52,7 @@ def sys_series(
     first: object, second: object, third: object, fourth: object, fifth: object, sixth: object
 ) -> Rectangle:
     """Joins systems one after another, giving their product. Nothing cancels."""
-    return layout.system(connect.series(_parts(first, second, third, fourth, fifth, sixth)))
+    return layout.system(connected(series, _parts(first, second, third, fourth, fifth, sixth)))
 
 
 @worksheet_function(**_PARTS)
@@ -57,7 +60,7 @@ def sys_parallel(
     first: object, second: object, third: object, fourth: object, fifth: object, sixth: object
 ) -> Rectangle:
     """Joins systems side by side, giving their sum. Nothing cancels."""
-    return layout.system(connect.parallel(_parts(first, second, third, fourth, fifth, sixth)))
+    return layout.system(connected(parallel, _parts(first, second, third, fourth, fifth, sixth)))
 
 
 @worksheet_function(
@@ -67,10 +70,8 @@ def sys_parallel(
 )
 def sys_feedback(forward: object, back: object, sign: object) -> Rectangle:
     """Closes a loop, giving forward / (1 - sign × forward × back). Nothing cancels."""
-    ahead, behind = read_parts(
-        forward=forward, back=1.0 if is_omitted(back, one_cell=True) else back
-    )
-    return layout.system(connect.feedback(ahead, behind, options.sign(sign)))
+    parts = read_parts(forward=forward, back=1.0 if is_omitted(back, one_cell=True) else back)
+    return layout.system(connected(partial(feedback, sign=options.sign(sign)), parts))
 
 
 @worksheet_function(

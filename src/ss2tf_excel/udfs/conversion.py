@@ -1,16 +1,16 @@
 """SS2TF, and the functions that write its result as text or turn it back."""
 
-from ss2tf_excel.cells import Rectangle, cache
+from ss2tf_excel.cells import Rectangle
 from ss2tf_excel.cells.reading import options
 from ss2tf_excel.cells.reading.model import read_ranges
 from ss2tf_excel.cells.reading.systems import read_form, read_one_input
 from ss2tf_excel.cells.writing import formula_text, symbolic
-from ss2tf_excel.cells.writing.layout import LAYOUTS, aligned, coefficients, realization
-from ss2tf_excel.lti.conversion.convert import METHODS, as_transfer_function, convert
+from ss2tf_excel.cells.writing.layout import Layout, coefficients, realization
+from ss2tf_excel.lti.conversion.convert import Method
 from ss2tf_excel.lti.models.realization import as_state_space, check_proper
-from ss2tf_excel.lti.numerics.budget import Budget
-from ss2tf_excel.lti.spectrum.minimal import convert_minimal
-from ss2tf_excel.lti.systems.rational import system_of
+from ss2tf_excel.lti.numerics.polynomial import rounded_rows
+from ss2tf_excel.lti.spectrum.minimal import minimal_rows
+from ss2tf_excel.lti.systems import as_transfer_function, system_of
 from ss2tf_excel.udfs.registration import worksheet_function
 
 
@@ -36,10 +36,12 @@ def ss2tf(
     """Converts a state-space model to its transfer function C(sI-A)^-1 B + D: one numerator row
     per output, then the denominator row, highest power first."""
     form = read_ranges((A, B, C, D), input, output, instead="SYS.TF")
-    arrangement = options.word(layout, "layout", LAYOUTS) or "padded"
-    arithmetic = options.word(method, "method", METHODS) or "auto"
-    calculate = convert_minimal if options.flag(minimal, "minimal") else convert
-    rows = calculate(system_of(form, cache.RESULTS), arithmetic)
+    arrangement = options.member(layout, "layout", Layout.PADDED)
+    arithmetic, system = options.member(method, "method", Method.AUTO), system_of(form)
+    if options.flag(minimal, "minimal"):
+        rows = minimal_rows(system, arithmetic)
+    else:
+        rows = system.converted(arithmetic).rows
     return coefficients(rows, as_state_space(form), arrangement)
 
 
@@ -71,8 +73,10 @@ def ss2tf_symbolic(
 )
 def tf_text(tf: object, variable: object, digits: object) -> Rectangle:
     """Writes a transfer function as text, one cell per output: (s + 3) / (s^2 + 5s + 10)."""
-    form = as_transfer_function(read_one_input(tf, "tf"), Budget())
-    return formula_text.written(aligned(form), variable, digits, discrete=form.dt is not None)
+    form = as_transfer_function(read_one_input(tf, "tf"))
+    return formula_text.written(
+        rounded_rows(form.polynomials), variable, digits, discrete=form.dt is not None
+    )
 
 
 @worksheet_function(matrix='"A", "B", "C" or "D". Leave out for the block [A B; C D].')

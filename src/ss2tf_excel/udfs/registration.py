@@ -6,7 +6,7 @@ from collections.abc import Callable
 import pyxll
 
 from ss2tf_excel.cells import Rectangle
-from ss2tf_excel.cells.call import answer
+from ss2tf_excel.udfs.call import answer
 
 WorksheetFunction = Callable[..., Rectangle]
 

@@ -1,6 +1,7 @@
 """The promise of the method "auto", against Python's fractions."""
 
 import math
+from fractions import Fraction
 
 import control
 import numpy as np
@@ -12,8 +13,7 @@ from support.oracle import exact_rows, rounded_rows
 from support.results import assert_close, sentence
 
 from ss2tf_excel.lti.conversion import exact, floating
-from ss2tf_excel.lti.models.model import Model
-from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.models import Model
 from ss2tf_excel.udfs import ss2tf
 
 SEEDS = st.integers(0, 2**32)
@@ -118,8 +118,8 @@ def test_exact_arithmetic_by_blocks(density):
     rng = np.random.default_rng(1)
     shapes = (18, 18), (18, 1), (3, 18), (3, 1)
     model = Model(*(rng.integers(-99, 99, s) / 8 * (rng.random(s) < density) for s in shapes))
-    rows = exact.transfer(model, Budget())
-    assert [[row.coefficient(k) for k in range(19)] for row in rows] == exact_rows(*model)
+    rows = exact.transfer(model)
+    assert [[Fraction(str(row[18 - k])) for k in range(19)] for row in rows] == exact_rows(*model)
 
 
 @pytest.mark.parametrize(("states", "decades"), [(400, 0), (200, 150)])

@@ -58,10 +58,7 @@ def take(grid: Grid, name: str) -> tuple[Factor | None, Grid, tuple[int, int]]:
     if len(found) > 1 or not all(map(labels.is_label, before)):
         raise factor.unclear()
     for label in before:
-        try:
-            labels.check(str(label))
-        except ValueError as problem:
-            raise InputError(f"{name} {problem}") from None
+        labels.check_cell(label, name)
 
     if is_empty(row[end:]):  # A display prints every 0, so the blank rows after it are only space.
         top = next((k for k in range(i + 1, len(grid)) if not is_empty(grid[k])), len(grid))

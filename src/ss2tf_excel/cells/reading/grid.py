@@ -31,10 +31,8 @@ def read_number(cell: object, where: str) -> float:
     if isinstance(cell, Exception):
         raise cell_error(cell, where)
     if isinstance(cell, str):
-        try:
+        with text.blaming(where):
             return text.parse_number(cell)
-        except ValueError as problem:
-            raise InputError(f"{where} {problem}") from None
     if isinstance(cell, bool):
         found = str(cell).upper()
     elif not isinstance(cell, int | float):

@@ -1,7 +1,6 @@
 """Four ranges to a model."""
 
 import math
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
@@ -9,16 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ss2tf_excel.cells import cache
 from ss2tf_excel.cells.reading import options, shapes, systems
 from ss2tf_excel.cells.reading.grid import as_grid, read_number
 from ss2tf_excel.cells.reading.shapes import Matrices, Wanted
-from ss2tf_excel.cells.text import labels
+from ss2tf_excel.cells.text import NotANumber, labels
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.models.forms import Form, StateSpace
-from ss2tf_excel.lti.models.model import MOST_STATES, Model
+from ss2tf_excel.lti.models import MOST_STATES, Form, Model, StateSpace
 from ss2tf_excel.lti.models.realization import as_state_space
-from ss2tf_excel.lti.systems.rational import system_of
+from ss2tf_excel.lti.systems import system_of
 from ss2tf_excel.lti.systems.system import System
 
 Ranges = tuple[object, object, object, object]  # A, B, C and D
@@ -65,7 +62,7 @@ def read_matrices(ranges: Ranges, input: object, output: object) -> Model:
 def read_channel(ranges: Ranges, input: object, output: object, dt: object, instead: str) -> System:
     """Read one channel of a model, to be analysed."""
     form = read_ranges(ranges, input, output, dt, one_output=True, instead=instead)
-    return system_of(form, cache.RESULTS)
+    return system_of(form)
 
 
 @contextmanager
@@ -76,7 +73,8 @@ def _pointing_to_symbols(ranges: Ranges) -> Iterator[None]:
     except InputError as error:
         rows = (as_grid(row)[0] for value in ranges for row in as_grid(value)[:MOST_STATES])
         texts = [cell for row in rows for cell in row if isinstance(cell, str)]
-        refused = re.findall(r'holds "(.*)", which is not', str(error))
+        cause = error.__cause__
+        refused = [cause.text] if isinstance(cause, NotANumber) else []
         if any(map(labels.is_quantity, refused)):
             raise
         if any(map(labels.is_label, refused)) or any(map(labels.is_formula, texts + refused)):

@@ -1,8 +1,13 @@
 """The optional arguments. Omitted, blank and "" all mean the default."""
 
+from enum import Enum
+from typing import TypeVar
+
 from ss2tf_excel.cells import text
 from ss2tf_excel.cells.reading.grid import as_grid, cell_error, is_blank, read_number
 from ss2tf_excel.errors import InputError
+
+E = TypeVar("E", bound=Enum)
 
 _SHORTEST_DT = 1e-300  # Below this the Nyquist frequency nears the largest double.
 
@@ -40,6 +45,16 @@ def word(value: object, name: str, choices: tuple[str, ...]) -> str | None:
             return choice
     *others, last = (f'"{choice}"' for choice in choices)
     raise InputError(f"{name} must be {', '.join(others)} or {last}, but it is {show(cell)}")
+
+
+def member(value: object, name: str, default: E) -> E:
+    """Read the word for one member of an enum."""
+    kind = type(default)
+    return (
+        default
+        if value is None
+        else kind(word(value, name, tuple(m.value for m in kind)) or default.value)
+    )
 
 
 def flag(value: object, name: str) -> bool:

@@ -37,7 +37,7 @@ def read_parameters(value: object) -> dict[str, flint.fmpq]:
         heading = not found and not isinstance(label, float | int) and labels.is_label(number)
         if heading or is_empty([label, number]) or (is_blank(number) and isinstance(label, str)):
             if heading:
-                _check_heading(str(number), where)
+                labels.check_cell(number, f"{where}, column 2")
             continue
         name = text.clean(label).removesuffix("=").strip() if isinstance(label, str) else ""
         if not re.fullmatch(NAME, name):
@@ -51,10 +51,3 @@ def read_parameters(value: object) -> dict[str, flint.fmpq]:
             raise InputError(f"{where}: the name {name[:40]} is given twice")
         found[name] = as_typed(read_number(number, f"{where}, column 2"))
     return found
-
-
-def _check_heading(heading: str, where: str) -> None:
-    try:
-        labels.check(heading)
-    except ValueError as problem:
-        raise InputError(f"{where}, column 2 {problem}") from None

@@ -5,7 +5,7 @@ import numpy as np
 from ss2tf_excel.cells.reading import options
 from ss2tf_excel.cells.reading.ranges import read_block
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.numerics.doubles import Reals
+from ss2tf_excel.lti.numerics import Reals
 
 MOST_POINTS = 10_000
 

@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ss2tf_excel.cells import text
 from ss2tf_excel.cells.reading import borders, factor
@@ -18,7 +20,7 @@ from ss2tf_excel.cells.reading.grid import (
 )
 from ss2tf_excel.cells.text import labels, pasted
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.numerics.doubles import Reals
+from ss2tf_excel.lti.numerics import Reals
 
 
 @dataclass(frozen=True)
@@ -96,64 +98,97 @@ def read_block(value: object, name: str, limit: int, unit: str) -> Block:
     if (entries := _pasted(grid, name)) is not None:
         grid, room = entries, (len(entries), len(entries[0]) if entries else 0)
     common, grid, skipped = factor.take(grid, name)
-    top, left, right = borders.find(grid)
-
-    def where(i: int, j: int) -> str:
-        return f"{name}, row {skipped[0] + i + 1}, column {skipped[1] + j + 1}"
-
-    body = without_blank_end(
-        [row[left:right] for row in grid[top:]] if top or left or right else grid
-    )
-    height, width = len(body), len(body[0]) if body else 0
-    if max(height, width) > limit:
-        raise InputError(
-            f"{name} is {height:,}×{width:,}, past the limit of {limit:,} {unit}. "
-            "Select just the cells that belong to it"
-        )
-    for i, row in enumerate(grid if top or left or right else ()):
-        for j, cell in enumerate(row):
-            if isinstance(cell, str) and (i < top or not left <= j < (right or len(row))):
-                _check_label(cell, where(i, j))
-    values = np.full((height, width), np.nan)
-    for i, row in enumerate(body):
-        for j, cell in enumerate(row):
-            if type(cell) is float and math.isfinite(cell):
-                values[i, j] = cell
-            elif not is_blank(cell):
-                values[i, j] = _read_entry(cell, where(top + i, left + j))
-
+    frame = _Frame(grid, *borders.find(grid), name, skipped)
+    values = frame.numbers(limit, unit)
     blank = np.isnan(values)
     if common:
         values[~blank] = list(map(common.times, values[~blank].tolist()))
-    headed = any(not is_empty(row[1:right]) for row in grid[:top])
-    named_columns = grid[top - 1 : top] if headed else []
-    gap_rows = tuple(
-        i for i in np.flatnonzero(blank.all(axis=1)).tolist() if is_empty(grid[top + i])
-    )
-    gap_columns = tuple(
-        j
-        for j in np.flatnonzero(blank.all(axis=0)).tolist()
-        if is_empty([row[left + j] for row in named_columns])
-    )
-    beside = left or (right and height and 0 not in gap_rows)
-    symbols = (
-        f"{where(i, right)} holds {text.quote(cell)}, which may be a note or an entry. "
-        "Type a number there, or select only the numbers"
-        for i, row in enumerate(grid)
-        if right and i >= top and isinstance(cell := row[right], str) and labels.may_be_symbol(cell)
-    )
+    top, left, right = frame.top, frame.left, frame.right
+    gaps = frame.gaps(blank)
     return Block(
         values,
         (room[0] - skipped[0] - top, (right or room[1] - skipped[1]) - left),
-        (
-            bool(beside and not headed and blank[:1].all()),
-            bool(top and not left and blank[:, :1].all()),
-        ),
-        (gap_rows, gap_columns),
+        frame.maybe_heading(blank, gaps[0]),
+        gaps,
         (bool(top or common), bool(left)),
-        next(symbols, "") if right == left + width else "",
+        frame.symbol() if right == left + values.shape[1] else "",
         common,
     )
+
+
+class _Frame(NamedTuple):
+    """A range and the borders of its numbers."""
+
+    grid: Grid
+    top: int
+    left: int
+    right: int | None
+    name: str
+    skipped: tuple[int, int]  # rows and columns before the grid
+
+    def where(self, i: int, j: int) -> str:
+        return f"{self.name}, row {self.skipped[0] + i + 1}, column {self.skipped[1] + j + 1}"
+
+    def numbers(self, limit: int, unit: str) -> Reals:
+        """Read what lies within the borders, with NaN for a blank."""
+        grid, top, left, right, name, _ = self
+        bordered = top or left or right
+        body = without_blank_end([row[left:right] for row in grid[top:]] if bordered else grid)
+        height, width = len(body), len(body[0]) if body else 0
+        if max(height, width) > limit:
+            raise InputError(
+                f"{name} is {height:,}×{width:,}, past the limit of {limit:,} {unit}. "
+                "Select just the cells that belong to it"
+            )
+        if bordered:
+            self._check_labels()
+        values = np.full((height, width), np.nan)
+        for i, row in enumerate(body):
+            for j, cell in enumerate(row):
+                if type(cell) is float and math.isfinite(cell):
+                    values[i, j] = cell
+                elif not is_blank(cell):
+                    values[i, j] = _read_entry(cell, self.where(top + i, left + j))
+        return values
+
+    def _check_labels(self) -> None:
+        for i, row in enumerate(self.grid):
+            for j, cell in enumerate(row):
+                inside = i >= self.top and self.left <= j < (self.right or len(row))
+                if isinstance(cell, str) and not inside:
+                    labels.check_cell(cell, self.where(i, j))
+
+    @property
+    def _headed(self) -> bool:
+        return any(not is_empty(row[1 : self.right]) for row in self.grid[: self.top])
+
+    def gaps(self, blank: NDArray[np.bool_]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        names = self.grid[self.top - 1 : self.top] if self._headed else []
+        rows, columns = (np.flatnonzero(blank.all(axis=axis)).tolist() for axis in (1, 0))
+        return (
+            tuple(i for i in rows if is_empty(self.grid[self.top + i])),
+            tuple(j for j in columns if is_empty([row[self.left + j] for row in names])),
+        )
+
+    def maybe_heading(self, blank: NDArray[np.bool_], gaps: tuple[int, ...]) -> tuple[bool, bool]:
+        beside = self.left or (self.right and len(blank) and 0 not in gaps)
+        return (
+            bool(beside and not self._headed and blank[:1].all()),
+            bool(self.top and not self.left and blank[:, :1].all()),
+        )
+
+    def symbol(self) -> str:
+        for i, row in list(enumerate(self.grid))[self.top :]:
+            if (
+                self.right
+                and isinstance(cell := row[self.right], str)
+                and labels.may_be_symbol(cell)
+            ):
+                return (
+                    f"{self.where(i, self.right)} holds {text.quote(cell)}, which may be a note or "
+                    "an entry. Type a number there, or select only the numbers"
+                )
+        return ""
 
 
 def _pasted(grid: Grid, name: str) -> Grid | None:
@@ -168,17 +203,8 @@ def _pasted(grid: Grid, name: str) -> Grid | None:
         ):
             return None
         lines = ["\n".join(str(cell or "") for cell in lines)]
-    try:
+    with text.blaming(name):
         return pasted.split(lines[0]) if isinstance(lines[0], str) else None
-    except ValueError as problem:
-        raise InputError(f"{name} {problem}") from None
-
-
-def _check_label(label: str, where: str) -> None:
-    try:
-        labels.check(label)
-    except ValueError as problem:
-        raise InputError(f"{where} {problem}") from None
 
 
 def _read_entry(cell: object, where: str) -> float:
@@ -186,5 +212,5 @@ def _read_entry(cell: object, where: str) -> float:
         return read_number(cell, where)
     except InputError:
         if isinstance(cell, str) and (labels.is_label(cell) or text.clean(cell).startswith("10^")):
-            _check_label(cell, where)  # A scale among the numbers is named as one.
+            labels.check_cell(cell, where)  # A scale among the numbers is named as one.
         raise

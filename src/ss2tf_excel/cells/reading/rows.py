@@ -4,7 +4,7 @@ import numpy as np
 
 from ss2tf_excel.cells.reading.ranges import read_block
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.models.model import MOST_STATES, Rows
+from ss2tf_excel.lti.models import MOST_STATES, Rows
 
 
 def read_rows(value: object, name: str) -> Rows:

@@ -4,23 +4,23 @@ import math
 
 from ss2tf_excel.cells.reading import options
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.design.sample import METHODS
-from ss2tf_excel.lti.models.forms import Form
+from ss2tf_excel.lti.design.sample import Sampling
+from ss2tf_excel.lti.models import Form
 
 
 def read(
     form: Form, dt: object, method: object, prewarp: object
-) -> tuple[float, str, float | None]:
+) -> tuple[float, Sampling, float | None]:
     if form.dt:
         raise InputError(f"the system is discrete already, with dt = {options.show(form.dt)}")
     if not (sample_time := options.sample_time(dt)):
         raise InputError("dt must be a positive sample time")
     chosen, frequency = (
-        options.word(method, "method", METHODS) or "zoh",
+        options.member(method, "method", Sampling.ZOH),
         options.number(prewarp, "prewarp"),
     )
-    if frequency and chosen != "tustin":
-        raise InputError(f'prewarp belongs to the method "tustin", not to "{chosen}"')
+    if frequency and chosen is not Sampling.TUSTIN:
+        raise InputError(f'prewarp belongs to the method "tustin", not to "{chosen.value}"')
     if frequency and not 0 < frequency * sample_time < math.pi:
         raise InputError(
             f"prewarp must lie between 0 and the Nyquist frequency, "

@@ -12,8 +12,8 @@ import numpy as np
 
 from ss2tf_excel.cells.reading.ranges import Block, read_block
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.models.model import MOST_STATES
-from ss2tf_excel.lti.numerics.doubles import Reals
+from ss2tf_excel.lti.models import MOST_STATES
+from ss2tf_excel.lti.numerics import Reals
 
 Matrices = tuple[Reals, Reals, Reals, Reals]
 _DRAGGED = "If the formula was dragged, pin its ranges with $"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ss2tf_excel.cells import cache, text
+from ss2tf_excel.cells import text
 from ss2tf_excel.cells.reading import options
 from ss2tf_excel.cells.reading.grid import (
     Grid,
@@ -20,14 +20,18 @@ from ss2tf_excel.cells.reading.parameters import read_parameters
 from ss2tf_excel.cells.reading.rows import read_rows
 from ss2tf_excel.cells.text import expression, pasted
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.conversion.expression import VARIABLES, Node, TextError, transfer_function
-from ss2tf_excel.lti.design.connect import same_time
-from ss2tf_excel.lti.models.forms import Form, StateSpace, TransferFunction
-from ss2tf_excel.lti.models.model import MOST_STATES, Model
+from ss2tf_excel.lti.conversion.expression import (
+    VARIABLES,
+    Node,
+    Operation,
+    TextError,
+    transfer_function,
+)
+from ss2tf_excel.lti.models import MOST_STATES, Form, Model, StateSpace, TransferFunction, same_time
 from ss2tf_excel.lti.models.realization import check_proper
-from ss2tf_excel.lti.numerics.budget import Budget
-from ss2tf_excel.lti.numerics.rationals import poly_of
-from ss2tf_excel.lti.systems.rational import system_of
+from ss2tf_excel.lti.numerics import budget
+from ss2tf_excel.lti.numerics.polynomial import poly_of
+from ss2tf_excel.lti.systems import system_of
 from ss2tf_excel.lti.systems.system import System
 
 CORNER, DT = "ss", "dt"
@@ -53,12 +57,13 @@ def read_form(value: object, name: str, parameters: object = None, dt: float | N
     if len(grid) == 1 == len(grid[0]):
         [[cell]] = grid
         if isinstance(cell, str) and _is_expression(cell):
-            with expression.located(name):
+            with expression.located(name), budget.reserving(at_most=_TEXT_SECONDS):
                 tree = expression.parse(cell)
                 _check_variable(
-                    [n for n in tree.walk() if n.kind == "name" or n.text == "pade"], own or dt
+                    [n for n in tree.walk() if n.kind is Operation.NAME or n.text == "pade"],
+                    own or dt,
                 )
-                return transfer_function(tree, known, own or dt, Budget(_TEXT_SECONDS))
+                return transfer_function(tree, known, own or dt)
         if not isinstance(cell, str) or text.is_number(cell):
             return TransferFunction([poly_of([read_number(cell, name)])], poly_of([1]), own or dt)
     *numerators, denominator = map(poly_of, read_rows(value if own is None else grid, name))
@@ -72,7 +77,7 @@ def read_system(
     form = channel(read_form(value, name), input, output, one_output=True)
     if proper:
         check_proper(form, "the system")
-    return system_of(form, cache.RESULTS)
+    return system_of(form)
 
 
 def read_one_input(value: object, name: str) -> Form:

@@ -2,6 +2,10 @@
 
 import math
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ss2tf_excel.errors import InputError
 
 _CLEAN = str.maketrans({"−": "-", "–": "-", "\u200b": None, "\ufeff": None})
 _CLEAN |= {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}  # full-width forms
@@ -15,6 +19,23 @@ _GROUPED = re.compile(
 )
 _LONGEST_NUMBER = 400
 LONGEST_QUOTE = 40
+
+
+class NotANumber(ValueError):
+    """Text stands where a number should."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(f"holds {quote(text)}, which is not a real number. Type a number there")
+        self.text = text
+
+
+@contextmanager
+def blaming(where: str, kind: type[Exception] = InputError) -> Iterator[None]:
+    """Put the place of a text before the ValueError that says what is wrong with it."""
+    try:
+        yield
+    except ValueError as problem:
+        raise kind(f"{where} {problem}") from problem.__cause__ or problem
 
 
 def in_ascii(text: str) -> str:
@@ -59,7 +80,7 @@ def parse_number(text: str) -> float:
         cleaned = cleaned.replace(grouped[1], "").replace(",", ".")
     match = _NUMBER.fullmatch(cleaned) if len(cleaned) <= _LONGEST_NUMBER else None
     if not match:
-        raise ValueError(f"holds {quote(text)}, which is not a real number. Type a number there")
+        raise NotANumber(text)
     top, bottom = match[1], match[2] or "1"
     if _THOUSANDS.fullmatch(top) or _THOUSANDS.fullmatch(bottom):
         raise ValueError(

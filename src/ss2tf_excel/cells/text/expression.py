@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ss2tf_excel.cells import text
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.conversion.expression import FUNCTIONS, LONGEST, Node, TextError
+from ss2tf_excel.lti.conversion.expression import FUNCTIONS, LONGEST, Node, Operation, TextError
 
 _DEEPEST = 40
 _RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -92,38 +92,48 @@ class _Parser:
         terms = [self._product(depth)]
         while self.next.kind in ("+", "-"):
             sign, term = self.expect("+", "-"), self._product(depth)
-            terms.append(Node("-", sign.place, parts=(term,)) if sign.kind == "-" else term)
-        return Node("+", terms[0].place, parts=tuple(terms)) if terms[1:] else terms[0]
+            terms.append(
+                Node(Operation.NEGATION, sign.place, parts=(term,)) if sign.kind == "-" else term
+            )
+        return Node(Operation.SUM, terms[0].place, parts=tuple(terms)) if terms[1:] else terms[0]
 
     def _product(self, depth: int) -> Node:
         factors = [self._signed(depth)]
         while (token := self.next).kind in ("*", "/", "name", "("):
             if token.kind == "/":
                 self.expect("/")
-                factors.append(Node("/", token.place, parts=(self._signed(depth),)))
+                factors.append(Node(Operation.DIVISOR, token.place, parts=(self._signed(depth),)))
             elif token.kind == "*":
                 self.expect("*")
                 factors.append(self._signed(depth))
-            elif factors[-1].kind == "/":
+            elif factors[-1].kind is Operation.DIVISOR:
                 raise TextError(
                     token.place, "this may multiply or divide, as in 1/2s. Add brackets, or write *"
                 )
             else:
                 factors.append(self._power(depth))
-        return Node("*", factors[0].place, parts=tuple(factors)) if factors[1:] else factors[0]
+        return (
+            Node(Operation.PRODUCT, factors[0].place, parts=tuple(factors))
+            if factors[1:]
+            else factors[0]
+        )
 
     def _signed(self, depth: int, *, exponent: bool = False) -> Node:
         """One sign at most: a row of dashes is the bar of a displayed fraction."""
         sign = self.expect("+", "-") if self.next.kind in ("+", "-") else None
         node = self._atom(depth) if exponent else self._power(depth)
-        return Node("-", sign.place, parts=(node,)) if sign and sign.kind == "-" else node
+        return (
+            Node(Operation.NEGATION, sign.place, parts=(node,))
+            if sign and sign.kind == "-"
+            else node
+        )
 
     def _power(self, depth: int) -> Node:
         base = self._atom(depth)
         if self.next.kind != "^":
             return base
         place = self.expect("^").place
-        power = Node("^", place, parts=(base, self._signed(depth, exponent=True)))
+        power = Node(Operation.POWER, place, parts=(base, self._signed(depth, exponent=True)))
         if self.next.kind == "^":
             raise TextError(self.next.place, "tools differ on a power of a power. Add brackets")
         return power
@@ -134,7 +144,7 @@ class _Parser:
             exponent = written.lower().partition("e")[2]
             if len(written) > 1000 or abs(int(exponent or 0)) > 400:
                 raise TextError(place, "the number is beyond Excel's range")
-            return Node(kind, place, written)
+            return Node(Operation.NUMBER, place, written)
         if kind == "(":
             inner = self.sum(depth + 1)
             self.expect(")")
@@ -146,7 +156,7 @@ class _Parser:
                 )
             if self.next.kind == "(" and written.lower() in FUNCTIONS:
                 raise TextError(place, f"write the function {written} in lower case")
-            return Node(kind, place, written)
+            return Node(Operation.NAME, place, written)
         self.expect("(")
         arguments = [self.sum(depth + 1)]
         if written == "pade":
@@ -155,4 +165,4 @@ class _Parser:
             self.expect(",")
             arguments.append(self.sum(depth + 1))
         self.expect(")")
-        return Node("call", place, written, tuple(arguments))
+        return Node(Operation.CALL, place, written, tuple(arguments))

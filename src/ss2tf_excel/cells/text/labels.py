@@ -108,3 +108,9 @@ def check(label: str) -> None:
                 f"holds {text.quote(shown)}, which speaks of a scale that could go either way. "
                 "Put the true values in the cells, and leave this text out"
             )
+
+
+def check_cell(label: object, where: str) -> None:
+    """Do the same for a label in a cell, which `where` names in the error."""
+    with text.blaming(where):
+        check(str(label))

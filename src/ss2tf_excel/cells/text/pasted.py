@@ -183,12 +183,8 @@ def _rectangle(rows: Entries) -> Entries:
 def _numbers(rows: Entries) -> Entries:
     for i, row in enumerate(rows, 1):
         for j, entry in enumerate(row, 1):
-            try:
+            with text.blaming(f"is a matrix as text whose row {i}, entry {j}", ValueError):
                 text.parse_number(entry)
-            except ValueError as problem:
-                raise ValueError(
-                    f"is a matrix as text whose row {i}, entry {j} {problem}"
-                ) from None
     return rows
 
 

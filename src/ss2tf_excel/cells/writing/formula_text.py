@@ -5,7 +5,7 @@ from ss2tf_excel.cells.reading import options
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.conversion import digits
 from ss2tf_excel.lti.conversion.expression import LONGEST
-from ss2tf_excel.lti.models.model import Rows
+from ss2tf_excel.lti.models import Rows
 
 _LONGEST_VARIABLE = 12
 

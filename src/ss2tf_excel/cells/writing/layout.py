@@ -2,17 +2,21 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from enum import Enum
 
 import numpy as np
 
 from ss2tf_excel.cells import Cell, Rectangle
 from ss2tf_excel.cells.reading.systems import CORNER, DT, block_labels
-from ss2tf_excel.lti.models.forms import Form, StateSpace, TransferFunction
-from ss2tf_excel.lti.models.model import Model, Rows
-from ss2tf_excel.lti.numerics.doubles import SMALLEST, Reals
-from ss2tf_excel.lti.numerics.rationals import row_of
+from ss2tf_excel.lti.models import Form, Model, Rows, StateSpace, TransferFunction
+from ss2tf_excel.lti.numerics import SMALLEST, Reals
+from ss2tf_excel.lti.numerics.polynomial import rounded_rows
 
-LAYOUTS = ("padded", "aligned")
+
+class Layout(Enum):
+    PADDED = "padded"
+    ALIGNED = "aligned"
+
 
 # The error for a point that has no value. Excel's charts skip #N/A, and draw #NUM! as 0.
 Gap = type[Exception]
@@ -20,24 +24,20 @@ SKIPPED: Gap = RuntimeError
 NUM: Gap = ArithmeticError
 
 
-def coefficients(rows: Rows, form: StateSpace, layout: str) -> Rectangle:
+def coefficients(rows: Rows, form: StateSpace, layout: Layout) -> Rectangle:
     """Lay out the numerators above the denominator."""
     cells: Rectangle = [[*row] for row in rows]
     # A model that cancels down to the constant 0 has no column to spare.
-    if layout == "padded" and len(rows[-1]) > 1 and not np.count_nonzero(form.model.D):
+    if layout is Layout.PADDED and len(rows[-1]) > 1 and not np.count_nonzero(form.model.D):
         for numerator in cells[:-1]:
             numerator[:] = [*numerator[1:], ""]
     return _with_dt(cells, form.dt)
 
 
-def aligned(form: TransferFunction) -> Rows:
-    return [row_of(p, form.degree + 1).rounded() for p in (*form.numerators, form.denominator)]
-
-
 def system(form: Form) -> Rectangle:
     """Lay out rows or a block, as `systems.read_form` reads them."""
     if isinstance(form, TransferFunction):
-        return _with_dt(table(aligned(form.monic())), form.dt)
+        return _with_dt(table(rounded_rows(form.monic().polynomials)), form.dt)
     n, (outputs, inputs) = form.model.states, form.shape
     rows = zip(block_labels(n, "y", outputs), realization(form.model, None), strict=True)
     header: list[Cell] = [CORNER, *block_labels(n, "u", inputs)]

@@ -7,9 +7,11 @@ from functools import cache
 from ss2tf_excel.cells import Rectangle
 from ss2tf_excel.cells.writing import layout
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.conversion import convert
-from ss2tf_excel.lti.numerics.polynomial import double_or_nan
+from ss2tf_excel.lti.conversion.convert import Conversion, Method
+from ss2tf_excel.lti.models.perturbation import AS_STORED
+from ss2tf_excel.lti.numerics.rationals import double_or_nan
 from ss2tf_excel.lti.spectrum import facts, stability
+from ss2tf_excel.lti.spectrum.minimal import minimal_order
 from ss2tf_excel.lti.systems.system import System
 
 _LOOSE = 1e-6  # Warn when rounding the coefficients moves a pole by more than this of itself.
@@ -30,8 +32,8 @@ def summary(system: System) -> Rectangle:
     variable, dc = ("s", 0) if system.dt is None else ("z", 1)
 
     @cache
-    def conversion() -> convert.Conversion:
-        return convert.auto(system)
+    def conversion() -> Conversion:
+        return system.converted(Method.AUTO)
 
     def relative_degree() -> float | str:
         degree = facts.relative_degree(system)
@@ -47,8 +49,8 @@ def summary(system: System) -> Rectangle:
     def trimmed() -> str:
         places = conversion().trimmed
         listed = [
-            f"{('numerator', 'denominator')[i]} {variable}^{system.order - k}"
-            f" (was {double_or_nan(system.rows()[i].coefficient(k)):.2g})"
+            f"{('numerator', 'denominator')[i]} {variable}^{k}"
+            f" (was {double_or_nan(system.rows(AS_STORED)[i][k]):.2g})"
             for i, k in places[:_MOST_LISTED]
         ]
         more = f" and {len(places) - _MOST_LISTED} more" if len(places) > _MOST_LISTED else ""
@@ -74,9 +76,9 @@ def summary(system: System) -> Rectangle:
         "reason": reason,
         "trimmed": trimmed,
         "relative degree": relative_degree,
-        "stability": lambda: stability.stability(system),
+        "stability": lambda: stability.stability(system).value,
         "DC gain": gain,
-        "order after cancelling": lambda: facts.minimal_order(system),
+        "order after cancelling": lambda: minimal_order(system),
         "warning": warning,
     }
     # SS2TF's own facts come first, so that they have the budget that SS2TF would.

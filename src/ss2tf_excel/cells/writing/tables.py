@@ -11,10 +11,9 @@ from ss2tf_excel.cells.writing.layout import Gap
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.frequency.bode import bode
 from ss2tf_excel.lti.frequency.margins import margins
-from ss2tf_excel.lti.numerics.polynomial import double_or_nan
+from ss2tf_excel.lti.numerics.rationals import double_or_nan
 from ss2tf_excel.lti.spectrum import facts
-from ss2tf_excel.lti.systems import eigenvalues
-from ss2tf_excel.lti.systems.system import System
+from ss2tf_excel.lti.systems.system import Kind, System
 from ss2tf_excel.lti.time.response import response, sample_times
 from ss2tf_excel.lti.time.simulate import simulate
 from ss2tf_excel.lti.time.stepinfo import step_info
@@ -24,8 +23,8 @@ _IN_TIME = "time", "response"
 
 def zpk(system: System, gap: Gap) -> Rectangle:
     """Lay out the gain, then the zeros, then the poles."""
-    rows: list[list[float | str]] = [["gain", double_or_nan(eigenvalues.gain(system)), 0.0, "", ""]]
-    for label, kind in ("zero", eigenvalues.ZEROS), ("pole", eigenvalues.POLES):
+    rows: list[list[float | str]] = [["gain", double_or_nan(system.gain()), 0.0, "", ""]]
+    for label, kind in ("zero", Kind.ZEROS), ("pole", Kind.POLES):
         rows += [[label, *row] for row in facts.modes(system, kind)]
     return layout.table(rows, ["kind", "real", "imaginary", "natural frequency", "damping"], gap)
 
@@ -54,7 +53,7 @@ def simulation(system: System, signal: object, times: object) -> Rectangle:
 def loop_margins(loop: System, unit: object) -> Rectangle:
     (label, radians), found = _read_unit(unit), margins(loop)
     return _facts(
-        ("closed loop", found.closed_loop, ""),
+        ("closed loop", found.closed_loop.value, ""),
         ("gain margin", found.gain_margin, "dB"),
         ("phase crossover", found.phase_crossover and found.phase_crossover / radians, label),
         ("phase margin", found.phase_margin, "deg"),

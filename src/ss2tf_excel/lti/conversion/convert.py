@@ -1,51 +1,48 @@
 """SS2TF's three methods."""
 
 from contextlib import suppress
+from enum import Enum
 from typing import NamedTuple
 
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.conversion import artifacts, exact, floating
-from ss2tf_excel.lti.conversion.artifacts import Place
-from ss2tf_excel.lti.models.forms import Form, TransferFunction
-from ss2tf_excel.lti.models.model import TINY, Model, Rows
-from ss2tf_excel.lti.numerics.budget import Budget
-from ss2tf_excel.lti.numerics.polynomial import TOO_LARGE
-from ss2tf_excel.lti.numerics.rationals import poly_of
-from ss2tf_excel.lti.systems.rational import system_of
-from ss2tf_excel.lti.systems.system import System
-
-METHODS = ("auto", "exact", "control")
+from ss2tf_excel.lti.conversion.artifacts import RowsOf, Term
+from ss2tf_excel.lti.models import TINY, Model, Rows
+from ss2tf_excel.lti.models.perturbation import AS_STORED
+from ss2tf_excel.lti.numerics import budget
+from ss2tf_excel.lti.numerics.polynomial import rounded_rows
+from ss2tf_excel.lti.numerics.rationals import TOO_LARGE
 
 _FLOATING_SECONDS = 0.3  # With a dearer pass than this, "auto" goes straight to exact arithmetic.
+_SAFE = 50  # error bounds. A perturbed copy moves a coefficient by at most 5, a tenth of this.
+
+
+class Method(Enum):
+    AUTO = "auto"
+    EXACT = "exact"
+    CONTROL = "control"
 
 
 class Conversion(NamedTuple):
-    """What "auto" found, and how."""
+    """The numerators and the denominator at full order, and how they were found."""
 
     rows: Rows
     exact_because: str | None = None  # None: python-control's answer was accepted.
-    trimmed: tuple[Place, ...] = ()
+    trimmed: tuple[Term, ...] = ()
 
 
-def convert(system: System, method: str) -> Rows:
-    """Give the numerators and the denominator at full order."""
-    if system.model is None:
-        return auto(system).rows
-    model, budget = system.state_space(), system.budget
-    if method == "control":
-        return cut(floating.unchecked(model, budget))
-    if method == "exact":
-        _foresee_overflow(model)
-        return [row.rounded() for row in exact.transfer(model, budget)]
-    return auto(system).rows
+def convert(model: Model, rows_of: RowsOf, method: Method) -> Conversion:
+    """Give C (sI − A)⁻¹ B + D of a model with one input, whose exact rows `rows_of` can give.
 
-
-def as_transfer_function(form: Form, budget: Budget) -> TransferFunction:
-    """Convert a form with one input, as SS2TF does."""
-    if isinstance(form, TransferFunction):
-        return form
-    *numerators, denominator = map(poly_of, auto(system_of(form, budget=budget)).rows)
-    return TransferFunction(numerators, denominator, form.dt)
+    Refuses a coefficient that Excel cannot hold, and work past the limit.
+    """
+    if method is Method.CONTROL:
+        return Conversion(cut(floating.unchecked_rows(model)))
+    if model.states >= floating.LARGE and floating.surely_overflows(model):
+        raise NumericError(TOO_LARGE)
+    if method is Method.EXACT:
+        return Conversion(rounded_rows(exact.transfer(model)), "it was asked for")
+    return _checked(model, rows_of)
 
 
 def cut(rows: Rows) -> Rows:
@@ -53,53 +50,36 @@ def cut(rows: Rows) -> Rows:
     return [[0.0 if abs(x) < TINY else float(x) for x in row] for row in rows]
 
 
-def auto(system: System) -> Conversion:
+def _checked(model: Model, rows_of: RowsOf) -> Conversion:
     """Take python-control's answer where the check vouches for it, and the exact one otherwise."""
-    if system.model is None:
-        return Conversion(
-            [row.rounded() for row in system.rows()], "it is a transfer function already"
-        )
-    model, budget = system.state_space(), system.budget
-    _foresee_overflow(model)
     bounds = None
     if floating.seconds(model) > _FLOATING_SECONDS or not floating.in_range(model):
         reason = "the model is too large, or its entries are, to check an answer in doubles"
     else:
-        budget.spend(3 * floating.seconds(model), "Reduce the model")
+        budget.spend(3 * floating.seconds(model))
         bounds = floating.error_bounds(model)
-        if rows := floating.check(model, bounds):
+        if rows := floating.checked_rows(model, bounds):
             return Conversion(rows)
         reason = "the check could not vouch for every coefficient in doubles"
 
-    stored, rounded, doubted = system.rows(), None, None
+    stored, rounded, suspects = rows_of(AS_STORED), None, None
     with suppress(NumericError):  # What does not fit a double may yet be an artifact.
-        rounded = [row.rounded() for row in stored]
+        rounded = rounded_rows(stored)
     if rounded and bounds:
-        doubted = _suspects(model, rounded, bounds, budget)
-    kept = artifacts.trim(system, system.rows, doubted)
+        suspects = _suspects(model, rounded, bounds)
+    kept = artifacts.trimmed(model, rows_of, suspects)
     if rounded and kept is stored:
         return Conversion(rounded, reason)
-    trimmed = tuple(
-        (i, k)
-        for i, (before, after) in enumerate(zip(stored, kept, strict=True))
-        for k, (x, y) in enumerate(zip(before.ints, after.ints, strict=True))
-        if x != y
-    )
-    return Conversion([row.rounded() for row in kept], reason, trimmed)
+    gone = artifacts.terms_of(stored) - artifacts.terms_of(kept)
+    return Conversion(rounded_rows(kept), reason, tuple(sorted(gone, key=lambda t: (t[0], -t[1]))))
 
 
-def _foresee_overflow(model: Model) -> None:
-    if model.states >= floating.LARGE and floating.surely_overflows(model):
-        raise NumericError(TOO_LARGE)
-
-
-def _suspects(model: Model, rows: Rows, bounds: Rows, budget: Budget) -> set[Place]:
+def _suspects(model: Model, rows: Rows, bounds: Rows) -> set[Term]:
     """Narrow down the coefficients that the last digit of the cells may decide."""
-    # A twin moves a coefficient by at most 5 of its error bounds, which is a tenth of 50.
-    places = {
-        (i, k)
+    terms = {
+        (i, model.states - k)
         for i, (row, bound) in enumerate(zip(rows, bounds, strict=True))
         for k, x in enumerate(row)
-        if x and not abs(x) > 50 * bound[k]
+        if x and not abs(x) > _SAFE * bound[k]
     }
-    return artifacts.unsteady(model, rows, places, budget)
+    return artifacts.sensitive(model, rows, terms)

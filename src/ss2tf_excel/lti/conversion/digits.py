@@ -6,8 +6,8 @@ large coefficients. Six digits of each may leave nothing of them.
 
 import numpy as np
 
-from ss2tf_excel.lti.models.model import Rows
-from ss2tf_excel.lti.numerics.doubles import ROUNDOFF
+from ss2tf_excel.lti.models import Rows
+from ss2tf_excel.lti.numerics import ROUNDOFF
 
 USUAL, ALL = 6, 17
 _KEPT = 5e-4  # how far a polynomial may change, relatively, where it matters

@@ -6,15 +6,16 @@ else cancels.
 
 import math
 from collections.abc import Callable, Mapping
+from enum import Enum
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 import flint
 
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.models.forms import TransferFunction
-from ss2tf_excel.lti.numerics.budget import Budget
-from ss2tf_excel.lti.numerics.rationals import Poly, exactly
+from ss2tf_excel.lti.models import TransferFunction
+from ss2tf_excel.lti.numerics import Poly, budget, costs
+from ss2tf_excel.lti.numerics.rationals import exactly
 
 VARIABLES = "s", "z"
 FUNCTIONS = "sqrt", "exp", "log", "sin", "cos", "tan"
@@ -23,21 +24,28 @@ LONGEST = 32_767  # characters in a cell
 MOST_DEGREE = 500  # also the largest power
 MOST_PADE = 40
 _DIGITS = 40  # to which pi and the functions are taken
+_NOTHING = 1e-20  # A function's value below this, that its argument's error could make 0, is 0.
+_ACCURATE_BITS = 64
 _MOST_TERMS = 100_000  # on the way to a result that must fit in a cell
 _MOST_BITS = 100_000  # of one coefficient
 
 Multi: TypeAlias = flint.fmpq_mpoly
 
 
+class Operation(Enum):
+    NUMBER, NAME, CALL, SUM, PRODUCT, POWER, NEGATION, DIVISOR = range(8)
+
+
 class Node(NamedTuple):
     """A piece of an expression. Sums and products have all their terms side by side."""
 
-    kind: str  # "number", "name", "call", or the sign "+", "*", "^", "-" (negated), "/" (a divisor)
+    kind: Operation
     place: int  # in the text, from 1
     text: str = ""  # of a number or a name
     parts: tuple["Node", ...] = ()
 
     def walk(self) -> list["Node"]:
+        """List this piece and all within it."""
         return [self, *(node for part in self.parts for node in part.walk())]
 
 
@@ -47,6 +55,7 @@ class Ratio(NamedTuple):
 
     @property
     def constant(self) -> flint.fmpq | None:
+        """Give the value, if no name or variable is left in it."""
         if not (self.top.is_constant() and self.bottom.is_constant()):
             return None
         return (self.top.coeffs() or [flint.fmpq()])[0] / self.bottom.coeffs()[0]
@@ -64,21 +73,22 @@ class Algebra:
 
     advice = "Write it more simply"
 
-    def __init__(
-        self, parameters: Mapping[str, flint.fmpq], budget: Budget, symbols: int = 0
-    ) -> None:
-        self.parameters, self.budget = parameters, budget
+    def __init__(self, parameters: Mapping[str, flint.fmpq], symbols: int = 0) -> None:
+        self.parameters = parameters
         self.context = flint.fmpq_mpoly_ctx.get(("x", 1 + symbols), "lex")
         self.one = self.context.constant(1)
 
     def number(self, value: flint.fmpq) -> Ratio:
+        """Give a constant."""
         return Ratio(self.context.constant(value), self.one)
 
     def times(self, a: Multi, b: Multi) -> Multi:
+        """Give the product."""
         self.pay(a, b, 1)
         return a * b
 
     def common(self, a: Multi, b: Multi) -> Multi:
+        """Give the greatest common divisor."""
         if (a.is_constant() and not a.is_zero()) or (b.is_constant() and not b.is_zero()):
             return self.one
         self.pay(a, b, 8)
@@ -94,25 +104,30 @@ class Algebra:
         return a / b
 
     def pay(self, a: Multi, b: Multi, effort: float) -> None:
+        """Pay for `effort` products of two polynomials, or refuse them as too large."""
         words = [1 + max((c.height_bits() for c in p.coeffs()), default=0) / 64 for p in (a, b)]
-        pairs = len(a) * len(b) * (1e-8 + 5e-10 * self.context.nvars() + 2e-9 * math.prod(words))
-        self.budget.spend(1e-5 + 5e-7 * (len(a) + len(b)) + effort * pairs, self.advice)
+        terms, names = (len(a), len(b)), self.context.nvars()
+        budget.spend(costs.symbolic_product(terms, math.prod(words), names, effort), self.advice)
         if 64 * sum(words) > _MOST_BITS or max(len(a), len(b)) > _MOST_TERMS:
-            self.budget.spend(math.inf, self.advice)
+            budget.spend(math.inf, self.advice)
 
     def evaluate(self, node: Node) -> Ratio:
-        operations: dict[str, Callable[[Node], Ratio]] = {
-            "number": lambda _: self.number(exactly(Fraction(node.text))),
-            "name": self.name,
-            "call": self._call,
-            "-": lambda _: (inner := self.evaluate(node.parts[0]))._replace(top=-inner.top),
-            "+": self._sum,
-            "*": self._product,
-            "^": self._power,
+        """Work a tree out, or refuse with the place of the fault."""
+        operations: dict[Operation, Callable[[Node], Ratio]] = {
+            Operation.NUMBER: lambda _: self.number(exactly(Fraction(node.text))),
+            Operation.NAME: self.name,
+            Operation.CALL: self._call,
+            Operation.NEGATION: lambda _: (inner := self.evaluate(node.parts[0]))._replace(
+                top=-inner.top
+            ),
+            Operation.SUM: self._sum,
+            Operation.PRODUCT: self._product,
+            Operation.POWER: self._power,
         }
         return operations[node.kind](node)
 
     def name(self, node: Node) -> Ratio:
+        """Give what a name stands for, or refuse one with no value."""
         if node.text in VARIABLES:
             return Ratio(self.context.gen(0), self.one)
         if node.text in self.parameters:
@@ -145,7 +160,7 @@ class Algebra:
     def _product(self, node: Node) -> Ratio:
         top, bottom = self.evaluate(node.parts[0])
         for part in node.parts[1:]:
-            if part.kind == "/":
+            if part.kind is Operation.DIVISOR:
                 below, above = self.evaluate(part.parts[0])
                 shared = self.common(bottom, above)
                 bottom, above = self.over(bottom, shared), self.over(above, shared)
@@ -182,7 +197,7 @@ class Algebra:
                 "exp": "a delay is no ratio of polynomials. Write pade(T, n) for exp(-T*s)",
             }.get(node.text, f"{node.text} takes only a constant")
             raise TextError(node.place, problem)
-        self.budget.spend(1e-4, self.advice)
+        budget.spend(costs.text_entries(1), self.advice)
         with flint.ctx.workprec(4 * _DIGITS + 40):
             # Arguments are themselves good to only so many digits, so sin(pi) must allow for 0.
             slack = 1 + flint.arb(0, 10.0 ** (5 - _DIGITS))
@@ -190,16 +205,17 @@ class Algebra:
             if (
                 exact.is_finite()
                 and loose.contains(0)
-                and abs(loose) < 1e-20
+                and abs(loose) < _NOTHING
                 and node.text != "exp"
             ):
                 return self.number(flint.fmpq())
-            if not (loose.rel_accuracy_bits() > 64 and 1e-300 < abs(exact) < 1e300):
+            if not (loose.rel_accuracy_bits() > _ACCURATE_BITS and 1e-300 < abs(exact) < 1e300):
                 raise TextError(node.place, "this has no real value within Excel's range")
             digits = exact.mid().str(_DIGITS, radius=False)
         return self.number(exactly(Fraction(digits)))
 
     def pade(self, node: Node, delay: flint.fmpq | None, order: flint.fmpq | None) -> Ratio:
+        """Give Padé's approximant to exp(−delay × s), with as many zeros as poles."""
         if (
             delay is None
             or delay < 0
@@ -220,11 +236,13 @@ class Algebra:
 
 
 def transfer_function(
-    tree: Node, parameters: Mapping[str, flint.fmpq], dt: float | None, budget: Budget
+    tree: Node, parameters: Mapping[str, flint.fmpq], dt: float | None
 ) -> TransferFunction:
+    """Work out text in s or z. Refuses, with its place, a name with no value or a division by 0."""
+
     def in_one_variable(multi: Multi) -> Poly:
         terms = multi.to_dict()
         return Poly([terms.get((k,), 0) for k in range(multi.total_degree() + 1)])
 
-    top, bottom = map(in_one_variable, Algebra(parameters, budget).evaluate(tree))
+    top, bottom = map(in_one_variable, Algebra(parameters).evaluate(tree))
     return TransferFunction([top], bottom, dt)

@@ -11,23 +11,21 @@ import math
 import numpy as np
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.models.model import TINY, Model, Rows
-from ss2tf_excel.lti.numerics.budget import Budget, eigenvalue_seconds
-from ss2tf_excel.lti.numerics.doubles import ROUNDOFF, Reals
-from ss2tf_excel.lti.numerics.polynomial import TOO_LARGE, tidy
+from ss2tf_excel.lti.models import TINY, Model, Rows
+from ss2tf_excel.lti.numerics import ROUNDOFF, UNDERFLOW, Reals, budget, costs
+from ss2tf_excel.lti.numerics.rationals import TOO_LARGE, tidy
 
 # Half the promised 1e-10: tidying may move an accepted coefficient by its error once more.
 _ACCEPTED = 5e-11
 _SMALL = 5  # With more states, python-control is not asked where no answer could pass the check.
 LARGE = 24  # From this many states on, a look in doubles is far cheaper than exact arithmetic.
-HARD_SHAKE = 1e-10  # What survives this, and doubles, is safe from a twin 50,000 times gentler.
-_UNDERFLOW = 1e-280  # Added to every bound, for products that underflow.
+_SOLVER_ERROR = 40  # roundoffs; see error_bounds
 _LARGEST_ENTRY = 1e100  # Beyond this, products overflow inside LAPACK and SLICOT.
 
 
 def seconds(model: Model) -> float:
     """Estimate the cost of one pass over the model's matrices."""
-    return (model.outputs + 1) * eigenvalue_seconds(model.states)
+    return (model.outputs + 1) * costs.eigenproblem(model.states)
 
 
 def in_range(model: Model) -> bool:
@@ -51,8 +49,8 @@ def ask_control(model: Model) -> Rows | None:
     return [*numerators, denominators[0].tolist()]
 
 
-def unchecked(model: Model, budget: Budget) -> Rows:
-    """Give python-control's numbers at full order, right or wrong."""
+def unchecked_rows(model: Model) -> Rows:
+    """Give python-control's numbers at full order, right or wrong. Refuses an overflow."""
     from scipy.signal import ss2tf
 
     budget.spend(2 * seconds(model), "Choose one output, or reduce the model")
@@ -126,9 +124,9 @@ def error_bounds(model: Model) -> Rows:
     *closed, own = map(_singular_values, _closed_loops(model))
 
     def bounds(singular: list[float]) -> list[float]:
-        change = (40 + 2 * n) * ROUNDOFF * max(singular[0], own[0])
+        change = (_SOLVER_ERROR + 2 * n) * ROUNDOFF * max(singular[0], own[0])
         e = _expand([sigma + change for sigma in singular])
-        return [0.0, *[(n - k) * e[k] * change + _UNDERFLOW for k in range(n)]]
+        return [0.0, *[(n - k) * e[k] * change + UNDERFLOW for k in range(n)]]
 
     den = bounds(own)
     numerators = [
@@ -138,7 +136,7 @@ def error_bounds(model: Model) -> Rows:
     return [*numerators, den]
 
 
-def check(model: Model, bounds: Rows) -> Rows | None:
+def checked_rows(model: Model, bounds: Rows) -> Rows | None:
     """Give python-control's answer, tidied, if every coefficient keeps the promise."""
     whole = model.whole
     leading = [*model.D[:, 0].tolist(), 1.0]  # known without calculation

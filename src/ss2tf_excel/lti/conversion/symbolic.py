@@ -2,19 +2,24 @@
 
 With each row's fractions cleared, elimination in [sI − A, B; −C, D] leaves the denominator as the
 last pivot and the numerators in D's place. Bareiss's form of it divides exactly at every step, so
-all that it handles are polynomials.
+all that it handles are polynomials ("Sylvester's identity and multistep integer-preserving Gaussian
+elimination", 1968).
 """
 
 from functools import reduce
 
 from ss2tf_excel.lti.conversion.expression import Multi, Ratio
 from ss2tf_excel.lti.conversion.symbols import Symbols
+from ss2tf_excel.lti.numerics import budget, costs
 
 Row = dict[int, Multi]  # the entries that are not 0, by column
 
 
 def symbolic_rows(entries: list[list[Ratio]], states: int, symbols: Symbols) -> list[Multi]:
-    """Convert [A B; C D], with one input. Give the numerators, then the denominator."""
+    """Convert [A B; C D], with one input. Give the numerators, then the denominator.
+
+    Refuses only for the limit on work.
+    """
     cleared = [_cleared(i, row, states, symbols) for i, row in enumerate(entries)]
     rows = {i: row for i, (row, _) in enumerate(cleared)}
     # A row that a step does not touch is owed a factor. It remembers the pivot it last saw.
@@ -27,7 +32,7 @@ def symbolic_rows(entries: list[list[Ratio]], states: int, symbols: Symbols) -> 
     while left:
         # The state with the fewest links makes the fewest new ones.
         k = min(left, key=lambda k: (len(rows[k]) * sum(k in row for row in rows.values()), k))
-        symbols.budget.spend(1e-7 * len(left) * len(rows), symbols.advice)
+        budget.spend(costs.pivot_search(len(left) * len(rows)), symbols.advice)
         own = up_to_date(k)
         left.remove(k)
         del rows[k]

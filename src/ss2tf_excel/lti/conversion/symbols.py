@@ -13,10 +13,10 @@ from ss2tf_excel.lti.conversion.expression import (
     Algebra,
     Multi,
     Node,
+    Operation,
     Ratio,
     TextError,
 )
-from ss2tf_excel.lti.numerics.budget import Budget
 
 TOO_LONG = (
     f"the result passes a cell's {LONGEST:,} characters. Give some names values in parameters"
@@ -30,9 +30,7 @@ class Symbols(Algebra):
 
     advice = "Give some names values in parameters"
 
-    def __init__(
-        self, trees: list[Node], parameters: Mapping[str, flint.fmpq], budget: Budget
-    ) -> None:
+    def __init__(self, trees: list[Node], parameters: Mapping[str, flint.fmpq]) -> None:
         wholes = {
             _key(n)
             for tree in trees
@@ -41,7 +39,7 @@ class Symbols(Algebra):
         }
         if len(wholes) > _MOST_SYMBOLS:
             raise NumericError(f"there are more than {_MOST_SYMBOLS} names. {self.advice}")
-        super().__init__(parameters, budget, len(wholes))
+        super().__init__(parameters, len(wholes))
         self._generators = {"s": 0}
 
     def _symbol(self, written: str) -> Ratio:
@@ -65,7 +63,7 @@ class Symbols(Algebra):
             if all(max(abs(x.p), x.q) < _SHORT for x in value.top.coeffs()):
                 return value
         texts = [self._quotient(argument) for argument in arguments]
-        if node.kind == "call":
+        if node.kind is Operation.CALL:
             return self._symbol(f"{node.text}({texts[0]})")
         base, exponent = (text if text.isalnum() else f"({text})" for text in texts)
         return self._symbol(f"({base}^{exponent})")
@@ -94,6 +92,7 @@ class Symbols(Algebra):
         return list(map(self.context.from_dict, gathered))
 
     def ratio_text(self, top: Multi, bottom: Multi) -> str:
+        """Write a ratio in falling powers of s. Refuses text too long for a cell."""
         above, below = (self._in_s(poly) for poly in (top, bottom))
         top_text, bottom_text = _sum(above), _sum(below)
         if len(above) > 1:
@@ -147,8 +146,8 @@ class Symbols(Algebra):
 
 
 def _may_stay(node: Node) -> bool:
-    whole_power = node.kind == "^" and node.parts[1].text.isdigit()
-    return node.kind in ("name", "call", "^") and not whole_power
+    whole_power = node.kind is Operation.POWER and node.parts[1].text.isdigit()
+    return node.kind in (Operation.NAME, Operation.CALL, Operation.POWER) and not whole_power
 
 
 def _key(node: Node) -> tuple[object, ...]:

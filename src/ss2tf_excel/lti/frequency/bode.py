@@ -7,23 +7,25 @@ has no such bound, and with Slycot it takes a route that loses small responses.
 
 import math
 from contextlib import suppress
+from functools import cache
 
 import flint
 import numpy as np
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.conversion.exact import AS_STORED
+from ss2tf_excel.lti.models.perturbation import AS_STORED, LAST_DIGIT
+from ss2tf_excel.lti.numerics import Complexes, Poly, Reals, budget, costs
 from ss2tf_excel.lti.numerics.clusters import MARGIN
-from ss2tf_excel.lti.numerics.doubles import Complexes, Reals
+from ss2tf_excel.lti.numerics.polynomial import cancelled
 from ss2tf_excel.lti.spectrum.facts import dc_gain
-from ss2tf_excel.lti.spectrum.location import Place, judge
-from ss2tf_excel.lti.spectrum.minimal import common_factor
-from ss2tf_excel.lti.systems import eigenvalues
-from ss2tf_excel.lti.systems.eigenvalues import POLES, ZEROS
-from ss2tf_excel.lti.systems.resolvent import ADVICE, solved
-from ss2tf_excel.lti.systems.system import System
+from ss2tf_excel.lti.spectrum.location import Region, locate
+from ss2tf_excel.lti.systems.resolvent import ADVICE
+from ss2tf_excel.lti.systems.system import Kind, System
 
 _POINTS = 401
+_SHARP = 0.05  # A peak with less damping than this gets a point of its own.
+_ON_ROOT = 1e-6  # A chosen point this near an undamped root steps aside.
+_VALUE_BITS = 53
 _NO_VALUE = complex(math.nan, math.nan)
 
 
@@ -34,7 +36,7 @@ def bode(system: System, frequencies: Reals | None, unit: float) -> tuple[Reals,
     """
     corners = _corners(system)
     if frequencies is None:
-        grid = _frequencies(corners / unit, system.dt and math.pi / unit / system.dt)
+        grid = _default_frequencies(corners / unit, system.dt and math.pi / unit / system.dt)
         frequencies, logs = _around_gaps(system, grid, unit)
     else:
         logs = _logarithms(system, frequencies * unit)
@@ -45,56 +47,49 @@ def bode(system: System, frequencies: Reals | None, unit: float) -> tuple[Reals,
 
 def _logarithms(system: System, omega: Reals) -> Complexes:
     """Give ln H, which outlasts the range of doubles."""
-    logs = np.log(solved(system, omega))
+    dt = system.dt
+    points = np.asarray(1j * omega if dt is None else np.exp(1j * omega * dt), dtype=complex)
+    slack = abs(points) * (1 + omega * (dt or 0))  # what rounding the point itself may add
+    logs = np.log(system.evaluate(points, slack))
     logs[omega == 0] = _NO_VALUE
-    precise = _Precise(system)
+
+    @cache
+    def ratio(copy: int) -> list[Poly]:
+        return cancelled(*system.rows(copy))
+
     for i in np.flatnonzero(np.isnan(logs)):
         with suppress(NumericError), flint.ctx.workprec(128):
-            if omega[i]:
-                logs[i] = precise.log(float(omega[i]))
+            if (w := flint.arb(float(omega[i]))) != 0:
+                # There is no value at a pole or a zero, nor where rounding decides it.
+                value = _precise(ratio(AS_STORED), w, dt)
+                moved = _precise(ratio(1), w * (1 + flint.arb(2 * LAST_DIGIT)), dt)
+                if abs(moved / value - 1) < 1 / MARGIN:
+                    logs[i] = complex(value.log())
             elif gain := dc_gain(system):
-                logs[i] = complex(flint.acb(flint.fmpq(*gain.as_integer_ratio())).log())
+                logs[i] = complex(flint.acb(gain).log())
     return logs
 
 
-class _Precise:
-    """Evaluates the exact transfer function."""
-
-    def __init__(self, system: System) -> None:
-        self.system, self.dt, self.budget = system, system.dt, system.budget
-        self._ratios: dict[int, list[flint.fmpz_poly]] = {}
-
-    def log(self, w: float) -> complex:
-        """Give ln H. It has no value at a pole or a zero, nor where rounding decides it."""
-        value, twin = self._value(w, AS_STORED), self._value(w, 1)
-        return complex(value.log()) if abs(twin / value - 1) < 1 / MARGIN else _NO_VALUE
-
-    def _value(self, w: float, twin: int) -> flint.acb:
-        if twin not in self._ratios:
-            num, den = self.system.rows(twin)
-            common = common_factor([num, den], self.budget)
-            self._ratios[twin] = [
-                num.to_flint() // common * den.scale,
-                den.to_flint() // common * num.scale,
-            ]
-        top, bottom = self._ratios[twin]
-        for bits in 256, 1024, 4096:
-            self.budget.spend(3e-5 + len(bottom) * (2e-6 + 2.5e-11 * bits**1.5), ADVICE)
-            with flint.ctx.workprec(bits):
-                point = flint.acb(0, flint.arb(w) * (1 + flint.arb(2e-15) * twin))
-                if self.dt is not None:
-                    point = (point * self.dt).exp()
-                value = flint.acb_poly(top)(point) / flint.acb_poly(bottom)(point)
-            if value.rel_accuracy_bits() > 53:
-                break
-        return value
+def _precise(ratio: list[Poly], w: flint.arb, dt: float | None) -> flint.acb:
+    for bits in 256, 1024, 4096:
+        budget.spend(costs.ball_horner(ratio[1].degree(), 4, bits), ADVICE)
+        with flint.ctx.workprec(bits):
+            point = flint.acb(0, w.mid())
+            if dt is not None:
+                point = (point * dt).exp()
+            value = flint.acb_poly(ratio[0])(point) / flint.acb_poly(ratio[1])(point)
+        if value.rel_accuracy_bits() > _VALUE_BITS:
+            break
+    return value
 
 
 def _corners(system: System) -> Complexes:
-    return np.concatenate([judge(system, kind).corners(system.dt) for kind in (ZEROS, POLES)])
+    return np.concatenate(
+        [locate(system, kind).corners(system.dt) for kind in (Kind.ZEROS, Kind.POLES)]
+    )
 
 
-def _frequencies(corners: Complexes, nyquist: float | None) -> Reals:
+def _default_frequencies(corners: Complexes, nyquist: float | None) -> Reals:
     """Cover whole decades, one beyond the corners each way, with a point on each sharp peak."""
     decades = np.log10(abs(corners)).round(9) if len(corners) else np.zeros(1)
     low, high = max(np.floor(decades.min()) - 1, -300), min(np.ceil(decades.max()) + 1, 300)
@@ -105,11 +100,11 @@ def _frequencies(corners: Complexes, nyquist: float | None) -> Reals:
     points: Reals = 10.0**grid
     if nyquist:
         points[-1] = nyquist
-    for s in corners[(corners.real != 0) & (abs(corners.real) < 0.05 * corners.imag)]:
+    for s in corners[(corners.real != 0) & (abs(corners.real) < _SHARP * corners.imag)]:
         if 0 < (i := int(abs(grid - math.log10(s.imag)).argmin())) < _POINTS - 1:
             points[i] = s.imag
     for s in corners[corners.real == 0]:  # Step aside from where there is no value to chart.
-        points[abs(points - s.imag) < 1e-6 * points] *= 0.999
+        points[abs(points - s.imag) < _ON_ROOT * points] *= 0.999
     return points
 
 
@@ -139,13 +134,13 @@ def _phase_from_roots(system: System, omega: Reals) -> Reals:
     dt = system.dt
     near_dc = 1e-3 * abs(_corners(system)).min(initial=1 / (dt or 1))
     w: Reals = np.append(omega, near_dc)
-    phase: Reals = np.full(len(w), math.pi if eigenvalues.gain(system) < 0 else 0.0)
+    phase: Reals = np.full(len(w), math.pi if system.gain() < 0 else 0.0)
     start = 0  # from the roots at DC, in degrees
-    for sign, verdicts in (1, judge(system, ZEROS)), (-1, judge(system, POLES)):
-        start += sign * 90 * verdicts.count(Place.DC)
-        for root, place in zip(verdicts.values.tolist(), verdicts.places.tolist(), strict=True):
+    for sign, found in (1, locate(system, Kind.ZEROS)), (-1, locate(system, Kind.POLES)):
+        start += sign * 90 * found.count(Region.DC)
+        for root, region in zip(found.values.tolist(), found.regions.tolist(), strict=True):
             if np.isfinite(root):
-                phase += sign * _angle(root, place == Place.OUTSIDE, w, dt)
+                phase += sign * _angle(root, region == Region.OUTSIDE, w, dt)
     degrees = np.degrees(phase)
 
     # A negative gain adds whichever of ±180° keeps the phase within half a turn of that start,

@@ -13,33 +13,24 @@ from typing import NamedTuple, TypeAlias
 import flint
 import numpy as np
 
-from ss2tf_excel.errors import InputError, NumericError
-from ss2tf_excel.lti.conversion.exact import AS_STORED
-from ss2tf_excel.lti.design.connect import feedback
-from ss2tf_excel.lti.models.forms import StateSpace, TransferFunction
-from ss2tf_excel.lti.numerics.clusters import PRECISION
-from ss2tf_excel.lti.numerics.doubles import Reals
-from ss2tf_excel.lti.numerics.polynomial import Polynomial
-from ss2tf_excel.lti.numerics.rationals import (
-    Poly,
-    bits_of,
-    exactly,
-    log_of,
-    poly_of,
-    row_of,
-    substituted,
-)
-from ss2tf_excel.lti.numerics.roots import roots
-from ss2tf_excel.lti.spectrum.location import Place, judge
-from ss2tf_excel.lti.spectrum.nominal import cancelled, settled_ratio
-from ss2tf_excel.lti.spectrum.stability import STABLE, stability
-from ss2tf_excel.lti.systems.eigenvalues import POLES, ZEROS
+from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.models import TransferFunction
+from ss2tf_excel.lti.models.connections import feedback
+from ss2tf_excel.lti.models.perturbation import AS_STORED
+from ss2tf_excel.lti.numerics import Poly, budget, costs
+from ss2tf_excel.lti.numerics.polynomial import bits_of, cancelled, substituted
+from ss2tf_excel.lti.numerics.rationals import exactly, log_of
+from ss2tf_excel.lti.numerics.roots import PROVEN_ERROR, roots
+from ss2tf_excel.lti.spectrum.location import PRECISION, locate
+from ss2tf_excel.lti.spectrum.nominal import nominal_ratio
+from ss2tf_excel.lti.spectrum.stability import Stability, stability
+from ss2tf_excel.lti.systems import system_of
 from ss2tf_excel.lti.systems.rational import RationalSystem
-from ss2tf_excel.lti.systems.system import System
+from ss2tf_excel.lti.systems.system import Kind, System
 
 _DB = 10 / math.log(10)  # per unit of the logarithm of a squared size
 _SAME_FREQUENCY = 1e-12
-_ADVICE = "Reduce the model"
+_ONE = TransferFunction([Poly([1])], Poly([1]))
 
 # A value of x. None is its far end: infinity, or the Nyquist frequency.
 Point: TypeAlias = flint.fmpq | None
@@ -48,7 +39,7 @@ Point: TypeAlias = flint.fmpq | None
 class Margins(NamedTuple):
     """None stands for what does not exist. Frequencies are in rad/s."""
 
-    closed_loop: str
+    closed_loop: Stability
     gain_margin: float  # dB
     phase_crossover: float | None
     phase_margin: float  # degrees
@@ -60,7 +51,12 @@ class Margins(NamedTuple):
 
 
 def margins(loop: System) -> Margins:
-    response, closed = _Response(loop), ClosedLoop(loop)
+    """Give the margins of 1 + loop = 0: in dB, degrees and seconds, at frequencies in rad/s.
+
+    Of several crossings, the one nearest instability counts. Refuses a loop that has no solution
+    when closed, and one whose poles rounding has lost.
+    """
+    response, closed = _Nyquist(loop), ClosedLoop(loop)
     verdict = stability(closed)
     negative = [(response.frequency(x), -response.log_size(x)) for x in response.phase_crossings()]
     unit = [(response.frequency(x), response.phase_margin(x)) for x in response.gain_crossings()]
@@ -68,7 +64,7 @@ def margins(loop: System) -> Margins:
     gain_crossover, phase = min(unit, key=lambda c: abs(c[1]), default=(None, math.inf))
 
     delay = lowest = highest = None
-    if verdict == STABLE:
+    if verdict == Stability.STABLE:
         delay = min((math.radians(p % 360) / w for w, p in unit if w), default=math.inf)
         if loop.dt is None and response.log_size(None) >= 0:
             delay = 0.0  # The gain never falls below 1, so the least delay brings crossings of -1.
@@ -82,62 +78,55 @@ def margins(loop: System) -> Margins:
 
 
 class ClosedLoop(RationalSystem):
-    """The loop closed. Its twins are the loop's own, closed, so they show the same rounding."""
+    """The loop closed. Its copies are the loop's own, closed, so they show the same rounding."""
 
     def __init__(self, loop: System) -> None:
         self.loop = loop
-        num, den = map(poly_of, loop.rows())
-        one = TransferFunction([Poly([1])], Poly([1]))
-        closed = feedback(TransferFunction([num], den, loop.dt), one, -1)
-        assert isinstance(closed, TransferFunction)
-        if not closed.is_proper and loop.order == closed.degree:
+        num, den = loop.rows(AS_STORED)
+        closed = feedback([TransferFunction([num], den), _ONE])
+        if not closed.is_proper and loop.order >= num.degree():
             raise InputError("the loop has no solution: its gain at high frequencies is −1")
-        super().__init__(closed._replace(denominator=num + den), loop.store, loop.budget)
+        super().__init__(TransferFunction([num], num + den, loop.dt))
+
+    def cells(self) -> object:
+        return "closed", self.loop.fingerprint
 
     @cached_property
-    def fingerprint(self) -> bytes:
-        return b"closed " + self.loop.fingerprint
+    def is_exact(self) -> bool:
+        return self.loop.is_exact
 
-    @cached_property
-    def whole(self) -> bool:
-        return self.loop.whole
+    def rows(self, copy: int, /) -> list[Poly]:
+        num, den = self.loop.rows(copy)
+        return [num, num + den]
 
-    def rows(self, twin: int = AS_STORED) -> list[Polynomial]:
-        num, den = self.loop.rows(twin)
-        return [num, row_of(poly_of(num) + poly_of(den), len(den.ints))]
-
-    def state_matrix(self) -> Reals | None:
-        if self.loop.model is None:
-            return None
-        closed = feedback(StateSpace(self.loop.model), TransferFunction([Poly([1])], Poly([1])), -1)
-        return closed.model.balanced().A if isinstance(closed, StateSpace) else None
+    def geometric_multiplicity(self, pole: complex) -> int:
+        return system_of(feedback([self.loop.form, _ONE])).geometric_multiplicity(pole)
 
 
-def _resonates(closed: System, response: "_Response") -> bool:
+def _resonates(closed: System, response: "_Nyquist") -> bool:
     """Tell whether the closed loop has a pole on the boundary that the open loop has not."""
-    own = _on_boundary(closed, POLES)
+    own = _on_boundary(closed, Kind.POLES)
     return any(
         not any(abs(w - at) <= reach + spread for at, spread in response.poles) for w, reach in own
     )
 
 
-def _on_boundary(system: System, kind: int) -> list[tuple[float, float]]:
+def _on_boundary(system: System, kind: Kind) -> list[tuple[float, float]]:
     """Give the frequency of each root on the boundary, and how far rounding may move it."""
-    verdicts = judge(system, kind)
-    on = np.isin(verdicts.places, (Place.DC, Place.BOUNDARY))
-    frequencies = abs(verdicts.in_s_plane(system.dt).imag)
-    reach = verdicts.reach / (system.dt or 1) + _SAME_FREQUENCY * frequencies
+    found = locate(system, kind)
+    on = found.on_boundary
+    frequencies = abs(found.in_s_plane(system.dt).imag)
+    reach = found.reach / (system.dt or 1) + _SAME_FREQUENCY * frequencies
     return list(zip(frequencies[on].tolist(), reach[on].tolist(), strict=True))
 
 
-class _Response:
+class _Nyquist:
     def __init__(self, loop: System) -> None:
-        self.dt, self.budget = loop.dt, loop.budget
-        self.poles, self.zeros = _on_boundary(loop, POLES), _on_boundary(loop, ZEROS)
-        num, den = settled_ratio(loop)
+        self.dt = loop.dt
+        self.poles, self.zeros = _on_boundary(loop, Kind.POLES), _on_boundary(loop, Kind.ZEROS)
+        num, den = nominal_ratio(loop)
         if self.dt:
             degree = max(num.degree(), den.degree())
-            self.budget.spend(degree**2 * 1e-9 * (bits_of(num) + bits_of(den)), _ADVICE)
             # Roots at z = −1 go to infinity, so the leading coefficients are only rounding.
             num, den = (
                 substituted(poly, Poly([1, 1]), Poly([1, -1]), degree).truncate(
@@ -145,7 +134,7 @@ class _Response:
                 )
                 for poly, boundary in ((num, self.zeros), (den, self.poles))
             )
-        (Nr, Ni), (Dr, Di) = map(_real_and_imaginary, cancelled(loop, num, den))
+        (Nr, Ni), (Dr, Di) = map(_real_and_imaginary, cancelled(num, den))
         x = Poly([0, 1])
         self.U, self.V = Nr**2 + x * Ni**2, Dr**2 + x * Di**2
         self.R, self.P = Nr * Dr + x * Ni * Di, Ni * Dr - Nr * Di
@@ -171,9 +160,9 @@ class _Response:
     def phase_crossings(self) -> list[Point]:
         """Find where L is real and negative. If it is real throughout, find where that counts."""
         inner = (
-            self._roots(self.P)
+            self._positive_roots(self.P)
             if self.P
-            else self._turning(self.U, self.V) + self._roots(self.U - self.V)
+            else self._stationary_points(self.U, self.V) + self._positive_roots(self.U - self.V)
         )
         points = [flint.fmpq(), *self._clear_of(inner, self.poles + self.zeros), None]
         return [x for x in points if math.isfinite(self.log_size(x)) and _sign(self.R, x) < 0]
@@ -188,9 +177,9 @@ class _Response:
         if None in touched:
             difference = difference.truncate(self.V.degree())
         inner = (
-            self._roots(difference)
+            self._positive_roots(difference)
             if difference
-            else self._turning(self.R, self.V) + self._roots(self.P)
+            else self._stationary_points(self.R, self.V) + self._positive_roots(self.P)
         )
         hidden = [
             (w, reach)
@@ -202,7 +191,11 @@ class _Response:
     def peak_sensitivity(self) -> float:
         """Give the largest ln |1 / (1 + L)|²."""
         W = self.U + 2 * self.R + self.V
-        points = [flint.fmpq(), *self._clear_of(self._turning(self.V, W), self.poles), None]
+        points = [
+            flint.fmpq(),
+            *self._clear_of(self._stationary_points(self.V, W), self.poles),
+            None,
+        ]
         return max(_log_ratio(self.V, W, x) for x in points)
 
     def _clear_of(
@@ -212,20 +205,20 @@ class _Response:
         inner = [(w, reach) for w, reach in roots if w]
         return [x for x in points if all(abs(self.frequency(x) - w) > reach for w, reach in inner)]
 
-    def _turning(self, top: Poly, bottom: Poly) -> list[flint.fmpq]:
-        return self._roots(top.derivative() * bottom - top * bottom.derivative())
+    def _stationary_points(self, top: Poly, bottom: Poly) -> list[flint.fmpq]:
+        return self._positive_roots(top.derivative() * bottom - top * bottom.derivative())
 
-    def _roots(self, poly: Poly) -> list[flint.fmpq]:
+    def _positive_roots(self, poly: Poly) -> list[flint.fmpq]:
         """Find the positive roots, to twice the digits of a double: a resonance may be sharp."""
         if poly.degree() < 1:
             return []
-        self.budget.spend(len(poly) ** 2 * 2e-9 * bits_of(poly), _ADVICE)
-        found = roots(row_of(poly), self.budget)
+        budget.spend(2 * costs.substitution(len(poly), bits_of(poly)))
+        found = roots(poly)
         points, slope = [], poly.derivative()
         for x in map(exactly, np.unique(found[(found.imag == 0) & (found.real > 0)].real).tolist()):
-            with suppress(ZeroDivisionError, NumericError):
+            with suppress(ZeroDivisionError):
                 step = poly(x) / slope(x) / x
-                x -= x * exactly(int(step.p) / int(step.q)) if abs(step) < exactly(1e-10) else 0
+                x -= x * exactly(float(step)) if abs(step) < exactly(PROVEN_ERROR) else 0
             points.append(x)
         return points
 

@@ -1,1 +1,123 @@
-"""The forms of a system, their exact algebra, and their perturbed copies."""
+"""The forms of a system in cells. Beside them: their exact algebra, and their perturbed copies."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ss2tf_excel.lti.numerics import Poly, Reals
+
+# One numerator per output, then the denominator: n+1 coefficients each, highest power first.
+Rows = list[list[float]]
+
+MOST_STATES = 500  # also inputs and outputs
+LARGEST_WHOLE = 10**15  # A whole number with more digits than Excel keeps may be a rounded one.
+_SAME_TIME = 1e-14
+TINY = 1e-12  # The size below which a number may be an artifact.
+
+
+def is_whole(matrix: Reals) -> bool:
+    """Tell whether every entry is a whole number of at most 15 digits, so holds no rounding."""
+    if not matrix.item(0).is_integer():  # the usual case, at a fraction of the cost
+        return False
+    entries = matrix.ravel().tolist()
+    return all(map(float.is_integer, entries)) and max(map(abs, entries)) < LARGEST_WHOLE
+
+
+class Model(NamedTuple):
+    """A state-space model with finite entries. Converting and analysing take one input."""
+
+    A: Reals
+    B: Reals
+    C: Reals
+    D: Reals
+
+    @property
+    def states(self) -> int:
+        return len(self.A)
+
+    @property
+    def outputs(self) -> int:
+        return len(self.C)
+
+    @property
+    def whole(self) -> bool:
+        return all(map(is_whole, self))
+
+    def with_a_state(self) -> "Model":
+        """Give a pure gain one idle state, as SciPy does: a range cannot be empty."""
+        if self.states:
+            return self
+        outputs, inputs = self.D.shape
+        return Model(np.zeros((1, 1)), np.zeros((1, inputs)), np.zeros((outputs, 1)), self.D)
+
+
+class TransferFunction(NamedTuple):
+    """Exact polynomials. They may be improper, and nothing in them is cancelled."""
+
+    numerators: list[Poly]
+    denominator: Poly
+    dt: float | None = None
+
+    @property
+    def polynomials(self) -> list[Poly]:
+        return [*self.numerators, self.denominator]
+
+    @property
+    def degree(self) -> int:
+        return int(max(poly.degree() for poly in self.polynomials))
+
+    @property
+    def is_proper(self) -> bool:
+        return bool(self.degree == self.denominator.degree())
+
+    @property
+    def is_gain(self) -> bool:
+        return self.degree == 0
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Outputs, then inputs."""
+        return len(self.numerators), 1
+
+    def part(self, outputs: slice, inputs: slice) -> "TransferFunction":
+        """Keep some outputs."""
+        return self._replace(numerators=self.numerators[outputs])
+
+    def monic(self) -> "TransferFunction":
+        """Scale the rows so that the denominator leads with 1."""
+        lead = self.denominator.leading_coefficient()
+        return TransferFunction(
+            [n / lead for n in self.numerators], self.denominator / lead, self.dt
+        )
+
+
+class StateSpace(NamedTuple):
+    """Matrices. There may be several inputs, or no states."""
+
+    model: Model
+    dt: float | None = None
+
+    @property
+    def is_proper(self) -> bool:
+        return True
+
+    @property
+    def is_gain(self) -> bool:
+        return not self.model.states
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        outputs, inputs = self.model.D.shape
+        return outputs, inputs
+
+    def part(self, outputs: slice, inputs: slice) -> "StateSpace":
+        A, B, C, D = self.model
+        return StateSpace(Model(A, B[:, inputs], C[outputs], D[outputs, inputs]), self.dt)
+
+
+Form = TransferFunction | StateSpace
+
+
+def same_time(dt: float | None, other: float | None) -> bool:
+    """Compare two sample times, taking 0.3 and 3 × 0.1 for the same."""
+    return abs(dt - other) <= _SAME_TIME * dt if dt and other else dt == other

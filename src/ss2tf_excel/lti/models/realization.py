@@ -9,12 +9,12 @@ import flint
 import numpy as np
 
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.models.forms import Form, StateSpace, TransferFunction
-from ss2tf_excel.lti.models.model import Model
+from ss2tf_excel.lti.models import Form, Model, StateSpace, TransferFunction
 from ss2tf_excel.lti.numerics.rationals import exact_array, log_of, only_rounding, rounded_array
 
 
 def check_proper(form: Form, name: str) -> None:
+    """Refuse a transfer function that has more zeros than poles."""
     if isinstance(form, TransferFunction) and not form.is_proper:
         raise InputError(
             f"{name} is improper: a numerator has degree {form.degree}, above the denominator's "
@@ -56,6 +56,7 @@ def balanced_matrices(form: TransferFunction) -> Model:
 
 
 def as_state_space(form: Form) -> StateSpace:
+    """Give a block as it is, and rows in controller form, rounded once. Refuses improper rows."""
     if isinstance(form, StateSpace):
         return form
     return StateSpace(Model(*map(rounded_array, exact_matrices(form))), form.dt)

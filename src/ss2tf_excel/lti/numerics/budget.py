@@ -1,11 +1,13 @@
 """A limit on the work of one call.
 
 Work is estimated from sizes before it is done, never timed, so that the same cells give the same
-result on every machine. The unit is a second on the machine named in docs/accuracy.md.
+result on every machine. The estimates are in `costs`. A call opens one budget, and all that it
+works out is paid from that.
 """
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from ss2tf_excel.errors import NumericError
 
@@ -15,40 +17,44 @@ RESERVE = 5 * TICKS // 2  # kept for a fallback, and for the work that follows i
 
 
 class TooCostly(NumericError):
-    """The next step would pass the limit."""
-
-    def __init__(self, advice: str) -> None:
-        super().__init__(advice)
+    """The next step would pass the limit. The argument is the advice."""
 
     def __str__(self) -> str:
         return f"this would take too long. {self.args[0]}"
 
 
 class Budget:
-    """What a call may still spend."""
+    """What a call may still spend, as a context."""
 
     def __init__(self, seconds: float = SECONDS) -> None:
-        self.ticks = round(seconds * TICKS)
-        self.refusals = 0
-        self._reserving = False
+        self.ticks, self.floor, self.refusals = round(seconds * TICKS), 0, 0
 
-    def spend(self, seconds: float, advice: str) -> None:
-        """Pay for a step, or refuse it with the advice."""
-        if not seconds * TICKS <= self.ticks - RESERVE * self._reserving:
-            self.refusals += 1
-            raise TooCostly(advice)
-        self.ticks -= int(seconds * TICKS)
+    def __enter__(self) -> "Budget":
+        self._token = CURRENT.set(self)
+        return self
 
-    @contextmanager
-    def reserving(self) -> Iterator[None]:
-        """Keep a reserve during an attempt that has a fallback."""
-        before, self._reserving = self._reserving, True
-        try:
-            yield
-        finally:
-            self._reserving = before
+    def __exit__(self, *_: object) -> None:
+        CURRENT.reset(self._token)
 
 
-def eigenvalue_seconds(states: int) -> float:
-    """Estimate the cost of the eigenvalues, or the singular values, of one matrix."""
-    return 3e-5 + 4e-7 * states**2 + 1e-9 * states**3
+CURRENT: ContextVar[Budget] = ContextVar("budget")
+
+
+def spend(seconds: float, advice: str = "Reduce the model") -> None:
+    """Pay for a step, or refuse it with the advice."""
+    budget = CURRENT.get()
+    if not seconds * TICKS <= budget.ticks - budget.floor:
+        budget.refusals += 1
+        raise TooCostly(advice)
+    budget.ticks -= int(seconds * TICKS)
+
+
+@contextmanager
+def reserving(at_most: float | None = None) -> Iterator[None]:
+    """Keep a reserve during an attempt that has a fallback, or all but `at_most` seconds."""
+    before = (budget := CURRENT.get()).floor
+    budget.floor = max(before, budget.ticks - round(at_most * TICKS) if at_most else RESERVE)
+    try:
+        yield
+    finally:
+        budget.floor = before

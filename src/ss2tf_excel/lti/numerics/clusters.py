@@ -4,19 +4,18 @@ Rounding splits an m-fold root into a ring about the m-th root of a roundoff wid
 the ring's centre. So rings are found first, and poles and zeros are compared by their centres.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ss2tf_excel.lti.numerics.doubles import SMALLEST, Complexes, Reals
+from ss2tf_excel.lti.numerics import SMALLEST, Complexes, Reals
 
-_SAME = 1e-12  # Closer than this, relatively, is the same whatever the twins say.
+_SAME = 1e-12  # Closer than this, relatively, is the same whatever the perturbed copies say.
 _APART = 1e-7  # Further than this is apart, however loosely the cells fix the roots.
-PRECISION = 1e-14  # of a root held in a double, relative to its size
 _MOST_SPLIT = 24  # roots in a crowd that is searched for repeated ones
-MARGIN = 10  # Twin movements by which roots may differ: covers cells typed to 15 digits.
+MARGIN = 10  # times a root's move in a perturbed copy, which covers cells typed to 15 digits
 
 
 @dataclass(frozen=True)
@@ -24,9 +23,9 @@ class Roots:
     """Poles or zeros."""
 
     values: Complexes
-    stored: Complexes  # the same, before any part that only shows rounding was set to 0
-    twins: Complexes  # One row per twin, lined up with the values; no rows unless asked for.
-    doubtful: frozenset[int]  # The places of those that could not be vouched for.
+    stored: Complexes  # the same, before those that only show rounding were set to 0
+    perturbed: Complexes  # A row per perturbed copy, matched to the values, if asked for.
+    unverified: frozenset[int]  # The places of those that could not be vouched for.
     exact: bool  # They come from the exact polynomial, not from eigenvalues in doubles.
 
     @classmethod
@@ -34,16 +33,17 @@ class Roots:
         cls,
         stored: Complexes,
         at_zero: NDArray[np.bool_] | bool = False,
-        doubtful: frozenset[int] = frozenset(),
+        unverified: frozenset[int] = frozenset(),
         *,
         exact: bool = True,
     ) -> "Roots":
         values = np.where(at_zero, 0, stored)
-        values.real[abs(values.real) < PRECISION * abs(values)] = 0
-        return cls(values, stored, np.zeros((0, len(values)), dtype=complex), doubtful, exact)
+        return cls(values, stored, np.zeros((0, len(values)), dtype=complex), unverified, exact)
 
-    def with_twins(self, twins: list[Complexes]) -> "Roots":
-        return replace(self, twins=np.where(self.values == 0, 0, np.array(twins, dtype=complex)))
+    def with_perturbed(self, copies: Sequence[Complexes]) -> "Roots":
+        """Add where the roots lie in perturbed copies, given in any order."""
+        paired = np.array([matched(self.values, others) for others in copies], dtype=complex)
+        return replace(self, perturbed=np.where(self.values == 0, 0, paired))
 
     def centre(self, members: NDArray[np.intp]) -> Complexes:
         """Give the mean of some of the roots, as an array of one. A ring round the axis is real."""
@@ -57,15 +57,16 @@ class Cluster:
     """A root and how often it is repeated."""
 
     centre: complex
-    twins: Complexes
+    perturbed: Complexes
     count: int
 
     @property
     def movement(self) -> float:
-        return float(abs(self.twins - self.centre).max(initial=0))
+        """Give how far the centre moves in the perturbed copies."""
+        return float(abs(self.perturbed - self.centre).max(initial=0))
 
 
-def lined_up(values: Complexes, others: Complexes) -> Complexes:
+def matched(values: Complexes, others: Complexes) -> Complexes:
     """Pair each value with one of the others, so that relative distances are least."""
     from scipy.optimize import linear_sum_assignment
 
@@ -79,7 +80,7 @@ def lined_up(values: Complexes, others: Complexes) -> Complexes:
 
 def distances(values: Complexes, others: Complexes) -> Reals:
     """Measure how far each value lies from its partner among the others."""
-    return np.abs(lined_up(values, others) - values).astype(float)
+    return np.abs(matched(values, others) - values).astype(float)
 
 
 def nearest(values: Complexes, count: int) -> Complexes:
@@ -87,17 +88,17 @@ def nearest(values: Complexes, count: int) -> Complexes:
     return values[np.argsort(abs(values), kind="stable")[:count]]
 
 
-def groups(roots: Roots) -> list[NDArray[np.intp]]:
+def repeated_groups(roots: Roots) -> list[NDArray[np.intp]]:
     """Give the places of the roots, together where rounding alone may have split one root."""
     from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
-    values, twins = roots.values, roots.twins
+    values, perturbed = roots.values, roots.perturbed
     gaps = abs(values[:, None] - values)
 
     def parts(members: NDArray[np.intp], near: NDArray[np.bool_]) -> Iterator[NDArray[np.intp]]:
         count, labels = connected_components(near[np.ix_(members, members)], directed=False)
         for part in (members[labels == label] for label in range(count)):
-            if len(part) == 1 or _is_one_root(values[part], twins[:, part]):
+            if len(part) == 1 or _is_one_root(values[part], perturbed[:, part]):
                 yield part
             elif len(part) > _MOST_SPLIT:
                 yield from part[:, None]
@@ -105,7 +106,7 @@ def groups(roots: Roots) -> list[NDArray[np.intp]]:
                 widest = minimum_spanning_tree(gaps[np.ix_(part, part)] + SMALLEST).max()
                 yield from parts(part, near & (gaps < widest * (1 - 1e-9)))
 
-    reach = MARGIN * abs(twins - values).max(axis=0, initial=0) + _SAME * abs(values)
+    reach = MARGIN * abs(perturbed - values).max(axis=0, initial=0) + _SAME * abs(values)
     near = (gaps <= reach[:, None] + reach) & ((values[:, None] == 0) == (values == 0))
     return list(parts(np.arange(len(values)), near)) if len(values) else []
 
@@ -113,24 +114,24 @@ def groups(roots: Roots) -> list[NDArray[np.intp]]:
 def clusters(roots: Roots) -> list[Cluster]:
     """Give each root once, with how often it is repeated. Of a conjugate pair, give the upper."""
     found = (
-        Cluster(roots.centre(group).item(), roots.twins[:, group].mean(axis=1), len(group))
-        for group in groups(roots)
+        Cluster(roots.centre(group).item(), roots.perturbed[:, group].mean(axis=1), len(group))
+        for group in repeated_groups(roots)
     )
     return [cluster for cluster in found if cluster.centre.imag >= 0]
 
 
-def _is_one_root(values: Complexes, twins: Complexes) -> bool:
-    """Tell whether Π(s − value) is (s − centre)^m, to within what the twins change in it."""
+def _is_one_root(values: Complexes, perturbed: Complexes) -> bool:
+    """Tell whether Π(s − value) is (s − centre)^m, to within what the copies change in it."""
     offsets = values - values.mean()
     width = abs(offsets).max()
     if width <= _SAME * len(values) * abs(values.mean()):
         return True
     ring = np.poly(offsets / width)
-    changes = [abs(np.poly((twin - twin.mean()) / width) - ring) for twin in twins]
+    changes = [abs(np.poly((copy - copy.mean()) / width) - ring) for copy in perturbed]
     return bool(changes) and bool((abs(ring) <= MARGIN * np.max(changes, axis=0))[2:].all())
 
 
-def shared(poles: Roots, zeros: list[Roots]) -> list[list[complex]]:
+def common_roots(poles: Roots, zeros: list[Roots]) -> list[list[complex]]:
     """Find the roots that the poles share with every set of zeros.
 
     Gives them as each set of zeros has them, then as the poles have them.

@@ -2,14 +2,17 @@
 
 SciPy halves a matrix until its fastest mode is small, and squares back up. On the way a slow mode
 is held as 1 + ε, which loses most of ε: on a boiler with a pole at 1e-10, the step response is off
-in its seventh digit. Carrying the diagonal as ε itself keeps those digits.
+in its seventh digit. Carrying the diagonal as ε itself keeps those digits. The method is
+otherwise scaling and squaring (Moler and Van Loan, "Nineteen dubious ways to compute the
+exponential of a matrix, twenty-five years later", 2003); that refinement is ours.
 """
 
 import math
 
+import flint
 import numpy as np
 
-from ss2tf_excel.lti.numerics.doubles import Reals
+from ss2tf_excel.lti.numerics import Reals, budget, costs
 
 _TERMS = 10  # of the series, enough for doubles at a norm of 1/16
 
@@ -33,3 +36,11 @@ def exponential(matrix: Reals, halvings: int = 4) -> Reals:
         excess = np.where(near_one, excess, power.diagonal() - 1)
         power.flat[diagonal] = np.where(near_one, 1 + excess, power.diagonal())
     return np.asarray(power)
+
+
+def ball_exponential(matrix: flint.arb_mat, advice: str = "Reduce the model") -> flint.arb_mat:
+    """Give exp(matrix) at the working precision. Zeros that the structure implies are exact."""
+    n, bits = matrix.nrows(), flint.ctx.prec
+    size = float((1 + n * max(abs(entry).mid() for entry in matrix.entries())).log())
+    budget.spend(costs.ball_matrix_products(n, 10 + 2 * math.sqrt(bits) + 1.5 * size, bits), advice)
+    return matrix.exp()

@@ -6,10 +6,11 @@ has not paid yet, just as if it did the work. A fact that met the limit on work 
 """
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.numerics.budget import RESERVE, Budget
+from ss2tf_excel.lti.numerics.budget import CURRENT, RESERVE
 
 T = TypeVar("T")
 Bill = dict[str, int]  # ticks by fact
@@ -23,6 +24,9 @@ class Store(Protocol):
     def put(self, key: bytes, value: Any) -> None: ...
 
 
+STORE: ContextVar[Store | None] = ContextVar("store", default=None)
+
+
 class _Record(NamedTuple):
     value: Any  # or the NumericError that says why there is none
     bill: Bill
@@ -32,8 +36,8 @@ class _Record(NamedTuple):
 class Memory:
     """The facts about one subject, during one call."""
 
-    def __init__(self, budget: Budget, store: Store | None, subject: Callable[[], bytes]) -> None:
-        self._budget, self._store, self._subject = budget, store, subject
+    def __init__(self, subject: Callable[[], bytes]) -> None:
+        self._budget, self._store, self._subject = CURRENT.get(), STORE.get(), subject
         self._known: dict[str, _Record] = {}
         self._paid: Bill = {}
         self._paid_ticks = 0

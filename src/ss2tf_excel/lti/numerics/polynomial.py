@@ -1,95 +1,69 @@
-"""Polynomials with exact rational coefficients, and their rounding to doubles."""
+"""Polynomials with exact rational coefficients. A row lists them highest power first."""
 
 import math
 from collections.abc import Collection, Sequence
-from fractions import Fraction
+from functools import reduce
 from itertools import repeat
-from typing import NamedTuple
 
-import flint
-
-from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.numerics.doubles import SMALLEST
-
-_ALTERNATIVES = "SS2ZPK and SS.BODE need no coefficients; or change the unit of time"
-TOO_LARGE = f"a coefficient is too large for Excel (over 1.8e308). {_ALTERNATIVES}"
-TOO_SMALL = f"a real coefficient is too small for Excel (under 2.2e-308). {_ALTERNATIVES}"
+from ss2tf_excel.lti.numerics import Poly, budget, costs
+from ss2tf_excel.lti.numerics.rationals import exactly, to_double
 
 
-def to_double(numerator: int, denominator: int) -> float:
-    """Round a ratio correctly, or refuse where Excel could not hold it."""
-    try:
-        value = numerator / denominator
-    except OverflowError:
-        raise NumericError(TOO_LARGE) from None
-    if numerator and abs(value) < SMALLEST:
-        raise NumericError(TOO_SMALL)
-    return value + 0.0  # never -0
+def poly_of(row: Sequence[float]) -> Poly:
+    """Take a row of doubles, exactly."""
+    return Poly([exactly(c) for c in reversed(row)])
 
 
-def double_or_nan(value: Fraction) -> float:
-    """Round a ratio correctly; NaN where Excel could not hold it."""
-    try:
-        return to_double(value.numerator, value.denominator)
-    except NumericError:
-        return math.nan
+def integer_row(poly: Poly, degree: int) -> list[int]:
+    """Give the row of a polynomial times its `denom()`, padded to a degree."""
+    return [0] * (degree - poly.degree()) + [int(c) for c in reversed(poly.numer().coeffs())]
 
 
-def tidy(value: float, error: float) -> float:
-    """Prefer a decimal of ten digits or fewer, if one lies within the error.
-
-    >>> tidy(313.9999999999995, 1e-12), tidy(1 / 3, 1e-12)
-    (314.0, 0.3333333333333333)
-    """
-    short = float(f"{value:.9e}")
-    return short if abs(short - value) <= error else value
+def rounded_rows(polys: Sequence[Poly]) -> list[list[float]]:
+    """Give rows of one length, correctly rounded, or refuse where Excel could not hold them."""
+    degree = max(map(Poly.degree, polys))
+    return [list(map(to_double, integer_row(p, degree), repeat(int(p.denom())))) for p in polys]
 
 
-class Polynomial(NamedTuple):
-    """The coefficients `ints[k] / scale`, highest power first. Leading zeros are kept."""
-
-    ints: list[int]
-    scale: int
-
-    @classmethod
-    def of(cls, coefficients: Sequence[Fraction | float]) -> "Polynomial":
-        ratios = [c.as_integer_ratio() for c in coefficients]
-        scale = math.lcm(*(d for _, d in ratios))
-        return cls([n * (scale // d) for n, d in ratios], scale)
-
-    @classmethod
-    def from_flint(cls, poly: flint.fmpz_poly, length: int, scale: int) -> "Polynomial":
-        ints = [int(c) for c in reversed(poly.coeffs())]
-        return cls([0] * (length - len(ints)) + ints, scale)
-
-    def coefficient(self, place: int) -> Fraction:
-        return Fraction(self.ints[place], self.scale)
-
-    def leading(self) -> Fraction:
-        """Give the first coefficient that is not 0, or 0."""
-        return Fraction(next(filter(None, self.ints), 0), self.scale)
-
-    def to_flint(self) -> flint.fmpz_poly:
-        """Give the polynomial times its scale."""
-        return flint.fmpz_poly(self.ints[::-1])
-
-    def rounded(self) -> list[float]:
-        return list(map(to_double, self.ints, repeat(self.scale)))
-
-    def without(self, places: Collection[int]) -> "Polynomial":
-        """Set some coefficients to 0."""
-        if not places:
-            return self
-        return Polynomial([0 if k in places else c for k, c in enumerate(self.ints)], self.scale)
-
-    def sizes(self) -> dict[int, float]:
-        """Give log2 |coefficient| by place, for the coefficients that are not 0."""
-        unit = math.log2(self.scale)
-        return {k: math.log2(abs(c)) - unit for k, c in enumerate(self.ints) if c}
+def log_sizes(poly: Poly) -> dict[int, float]:
+    """Give log2 |coefficient| by rising power, for the coefficients that are not 0."""
+    unit = math.log2(int(poly.denom()))
+    return {k: math.log2(abs(int(c))) - unit for k, c in enumerate(poly.numer().coeffs()) if c}
 
 
-def envelope(sizes: dict[int, float]) -> list[tuple[int, float]]:
-    """Find the corners of the Newton polygon: the upper hull of (place, log size).
+def without_powers(poly: Poly, powers: Collection[int]) -> Poly:
+    """Set some coefficients to 0."""
+    return poly - Poly([poly[k] if k in powers else 0 for k in range(max(powers, default=-1) + 1)])
+
+
+def roots_at_origin(poly: Poly) -> int:
+    """Count the factors of the variable itself."""
+    return next((k for k, c in enumerate(poly.numer().coeffs()) if c), 0)
+
+
+def bits_of(*polys: Poly) -> int:
+    """Measure the length of the coefficients, for an estimate of work."""
+    return int(sum(poly.numer().height_bits() for poly in polys))
+
+
+def substituted(poly: Poly, top: Poly, bottom: Poly, degree: int) -> Poly:
+    """Give poly(top / bottom) × bottom^degree, by Horner's rule."""
+    budget.spend(costs.substitution(degree, bits_of(poly) + degree * bits_of(top, bottom) // 4))
+    result, power = Poly(), Poly([1])
+    for k in range(degree, -1, -1):
+        result, power = result * top + poly[k] * power, power * bottom
+    return result
+
+
+def cancelled(*polys: Poly) -> list[Poly]:
+    """Divide out the monic greatest common divisor: what the polynomials share exactly."""
+    budget.spend(sum(costs.gcd(poly.degree(), bits_of(poly)) for poly in polys))
+    common = reduce(Poly.gcd, reversed(polys))
+    return [poly / common for poly in polys] if common.degree() > 0 else list(polys)
+
+
+def newton_polygon(sizes: dict[int, float]) -> list[tuple[int, float]]:
+    """Give the corners of the upper hull of (power, log size).
 
     A coefficient far below it matters at no frequency; its slopes are the sizes of the roots.
     """

@@ -1,22 +1,47 @@
 """FLINT's exact fractions, and the ways to them from doubles and back."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any
 
 import flint
 import numpy as np
 from numpy.typing import NDArray
 
-from ss2tf_excel.lti.numerics.doubles import ROUNDOFF, Reals
-from ss2tf_excel.lti.numerics.polynomial import Polynomial, to_double
+from ss2tf_excel.errors import NumericError
+from ss2tf_excel.lti.numerics import ROUNDOFF, SMALLEST, Reals
 
-Poly: TypeAlias = flint.fmpq_poly
 Fractions = NDArray[Any]  # an array of flint.fmpq
+_ROUNDING = 4 * ROUNDOFF  # what a sum of rounded products may be off by, beside its terms
+_ALTERNATIVES = "SS2ZPK and SS.BODE need no coefficients; or change the unit of time"
+TOO_LARGE = f"a coefficient is too large for Excel (over 1.8e308). {_ALTERNATIVES}"
+TOO_SMALL = f"a real coefficient is too small for Excel (under 2.2e-308). {_ALTERNATIVES}"
+
+
+def to_double(numerator: int, denominator: int) -> float:
+    """Round a ratio correctly, or refuse where Excel could not hold it."""
+    try:
+        value = numerator / denominator
+    except OverflowError:
+        raise NumericError(TOO_LARGE) from None
+    if numerator and abs(value) < SMALLEST:
+        raise NumericError(TOO_SMALL)
+    return value + 0.0  # never -0
+
+
+def tidy(value: float, error: float) -> float:
+    """Prefer a decimal of ten digits or fewer, if one lies within the error.
+
+    >>> tidy(313.9999999999995, 1e-12), tidy(1 / 3, 1e-12)
+    (314.0, 0.3333333333333333)
+    """
+    short = float(f"{value:.9e}")
+    return short if abs(short - value) <= error else value
 
 
 def exactly(number: float | Fraction) -> flint.fmpq:
+    """Give the fraction that a double is."""
     return flint.fmpq(*number.as_integer_ratio())
 
 
@@ -25,13 +50,23 @@ def as_typed(number: float) -> flint.fmpq:
     return exactly(Fraction(repr(number)))
 
 
-def middle(ball: flint.arb) -> flint.fmpq:
+def midpoint(ball: flint.arb) -> flint.fmpq:
+    """Give the centre of a ball, exactly."""
     mantissa, exponent = ball.mid().man_exp()
     return flint.fmpq(mantissa) * flint.fmpq(2) ** int(exponent)
 
 
 def rounded(fraction: flint.fmpq) -> float:
+    """Round correctly, or refuse where Excel could not hold it."""
     return to_double(int(fraction.p), int(fraction.q))
+
+
+def double_or_nan(fraction: flint.fmpq) -> float:
+    """Round correctly; NaN where Excel could not hold it."""
+    try:
+        return rounded(fraction)
+    except NumericError:
+        return math.nan
 
 
 def log_of(fraction: flint.fmpq) -> float:
@@ -43,38 +78,18 @@ def log_of(fraction: flint.fmpq) -> float:
 
 def only_rounding(total: flint.fmpq, terms: flint.fmpq) -> bool:
     """Tell whether a sum is like 0.3 − 3 × 0.1. `terms` is the size of what was added."""
-    return bool(abs(total) < exactly(4 * ROUNDOFF) * terms)
+    return bool(abs(total) < exactly(_ROUNDING) * terms)
 
 
 def exact_array(matrix: Reals) -> Fractions:
+    """Give the fraction that each entry is."""
     return _each(exactly, matrix, object)
 
 
 def rounded_array(matrix: Fractions) -> Reals:
+    """Round each entry correctly, or refuse where Excel could not hold one."""
     return _each(lambda x: rounded(flint.fmpq(x)), matrix, float)
 
 
 def _each(function: Callable[[Any], object], matrix: NDArray[Any], kind: type) -> NDArray[Any]:
     return np.array(list(map(function, matrix.ravel().tolist())), kind).reshape(matrix.shape)
-
-
-def poly_of(row: Sequence[float] | Polynomial) -> Poly:
-    """Convert coefficients that come highest power first."""
-    exact = row if isinstance(row, Polynomial) else Polynomial.of(row)
-    return Poly(exact.to_flint(), exact.scale)
-
-
-def row_of(poly: Poly, length: int = 0) -> Polynomial:
-    return Polynomial.from_flint(poly.numer(), length or len(poly), int(poly.denom()))
-
-
-def bits_of(poly: Poly) -> int:
-    return int(poly.numer().height_bits() + poly.denom().bit_length())
-
-
-def substituted(poly: Poly, top: Poly, bottom: Poly, degree: int) -> Poly:
-    """Give poly(top / bottom) × bottom^degree."""
-    result, power = Poly(), Poly([1])
-    for k in range(degree, -1, -1):
-        result, power = result * top + poly[k] * power, power * bottom
-    return result

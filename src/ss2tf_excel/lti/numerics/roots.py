@@ -14,73 +14,76 @@ import flint
 import numpy as np
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.numerics.budget import Budget
-from ss2tf_excel.lti.numerics.doubles import ROUNDOFF, Complexes
-from ss2tf_excel.lti.numerics.polynomial import Polynomial, envelope, to_double
+from ss2tf_excel.lti.numerics import ROUNDOFF, Complexes, Poly, budget, costs
+from ss2tf_excel.lti.numerics.polynomial import bits_of, log_sizes, newton_polygon, roots_at_origin
+from ss2tf_excel.lti.numerics.rationals import to_double
 
-_ADVICE = "The poles and zeros are too many or too close together to find. Reduce the model"
-_UNSETTLED = "the poles and zeros could not be told apart. Reduce or rescale the model"
-_SETTLED = 1e-14  # A root stops when its step, relative to itself, is below this.
+ADVICE = "The poles and zeros are too many or too close together to find. Reduce the model"
+_NOT_SEPARATED = "the poles and zeros could not be told apart. Reduce or rescale the model"
+_CONVERGED = 1e-14  # A root stops when its step, relative to itself, is below this.
 _REAL = 1e-11  # A root this near the real axis is on it: a tight cluster is no sharper.
-_CERTAIN = 1e-10  # The most that a root's proven error may be.
+PROVEN_ERROR = 1e-10  # The most that a root's proven error may be.
 _LOW_DEGREE = 24  # Up to here, the rounded coefficients usually give good guesses.
 _CORRECTIONS = 6
+_NEAR = 0.1  # A guess that needs a larger correction than this, beside itself, is no guess.
+_LEFT_OVER = ROUNDOFF / 100  # what a last correction may leave, relative to the root
+_VALUE_BITS = 50  # to which a value of the polynomial must be known
 
 
-def roots(polynomial: Polynomial, budget: Budget, guesses: Complexes | None = None) -> Complexes:
-    """Find all roots, repeated ones repeated, with complex ones in exactly conjugate pairs."""
-    poly = polynomial.to_flint()
-    budget.spend(3e-10 * poly.degree() ** 2 * poly.height_bits(), _ADVICE)
-    if at_zero := next((k for k, c in enumerate(reversed(polynomial.ints)) if c), 0):
-        poly = poly.right_shift(at_zero)
-        guesses = None if guesses is None else guesses[np.argsort(abs(guesses))[at_zero:]]
+def roots(poly: Poly, guesses: Complexes | None = None) -> Complexes:
+    """Find all roots, repeated ones repeated, with complex ones in exactly conjugate pairs.
+
+    Refuses roots that doubles cannot tell apart or cannot hold.
+    """
+    budget.spend(costs.gcd(poly.degree(), bits_of(poly)), ADVICE)
+    if (at_zero := roots_at_origin(poly)) and guesses is not None:
+        guesses = guesses[np.argsort(abs(guesses))[at_zero:]]
     found: list[complex] = [0] * at_zero
-    for factor, times in poly.factor_squarefree()[1]:
+    for factor, times in poly.numer().right_shift(at_zero).factor_squarefree()[1]:
         if factor.degree() == 1:
             found += [to_double(-int(factor[0]), int(factor[1]))] * times
         else:
-            found += _simple_roots(factor, budget, guesses).tolist() * times
+            found += _simple_roots(factor, guesses).tolist() * times
     return np.array(found, dtype=complex)
 
 
-def logarithms(poly: flint.fmpz_poly, points: Complexes, budget: Budget) -> Complexes:
+def logarithms(poly: flint.fmpz_poly, points: Complexes) -> Complexes:
     """Give ln p at each point, at whatever precision the cancellation there needs."""
     logs = np.full(len(points), -math.inf, dtype=complex)
     left, bits = list(range(len(points))), 160 + 2 * len(poly)
     while left:
-        budget.spend(3e-5 + len(left) * (1e-5 + len(poly) * (3e-7 + 1.2e-11 * bits**1.5)), _ADVICE)
+        budget.spend(costs.ball_horner(poly.degree(), len(left), bits), ADVICE)
         with flint.ctx.workprec(bits):
             values = flint.acb_poly(poly).evaluate(points[left].tolist(), algorithm="iter")
-        unsure = []
+        inaccurate = []
         with flint.ctx.workprec(64):
             for i, value in zip(left, values, strict=True):
-                if value.rel_accuracy_bits() < 50:
-                    unsure.append(i)
+                if value.rel_accuracy_bits() < _VALUE_BITS:
+                    inaccurate.append(i)
                 elif not value.is_zero():
                     logs[i] = complex(value.mid().log())
-        left, bits = unsure, 2 * bits
+        left, bits = inaccurate, 2 * bits
     return logs
 
 
-def _simple_roots(poly: flint.fmpz_poly, budget: Budget, guesses: Complexes | None) -> Complexes:
-    coefficients = Polynomial.from_flint(poly, len(poly), 1)
+def _simple_roots(poly: flint.fmpz_poly, guesses: Complexes | None) -> Complexes:
     z = None
     if guesses is not None and len(guesses) == poly.degree():
-        z = _corrected(poly, guesses.astype(complex), budget)
+        z = _durand_kerner(poly, guesses.astype(complex))
     if z is None and poly.degree() <= _LOW_DEGREE:
-        z = _corrected(poly, _from_rounded(coefficients), budget)
+        z = _durand_kerner(poly, _companion_eigenvalues(Poly(poly)))
     if z is None:
-        z = _aberth(poly, _starts(coefficients), budget)
-        if not (len(z) * abs(_weierstrass(poly, z, budget)) < _CERTAIN).all():
-            raise NumericError(_UNSETTLED)
+        z = _aberth(poly, _starting_points(Poly(poly)))
+        if not (len(z) * abs(_weierstrass_corrections(poly, z)) < PROVEN_ERROR).all():
+            raise NumericError(_NOT_SEPARATED)
 
     real, upper = z[abs(z.imag) <= _REAL * abs(z)].real, z[z.imag > _REAL * abs(z)]
     if len(real) + 2 * len(upper) != len(z):
-        raise NumericError(_UNSETTLED)
+        raise NumericError(_NOT_SEPARATED)
     return np.concatenate([real, upper, upper.conj()])
 
 
-def _weierstrass(poly: flint.fmpz_poly, z: Complexes, budget: Budget) -> Complexes:
+def _weierstrass_corrections(poly: flint.fmpz_poly, z: Complexes) -> Complexes:
     """Give W_i = p(z_i) / (a_0 Π (z_i − z_j)), as a fraction of z_i.
 
     Discs of radius n |W_i| about the z_i hold the roots, one for each disc.
@@ -88,43 +91,43 @@ def _weierstrass(poly: flint.fmpz_poly, z: Complexes, budget: Budget) -> Complex
     gaps = z[:, None] - z
     np.fill_diagonal(gaps, z)
     lead = int(poly.leading_coefficient())
-    logs = logarithms(poly, z, budget) - math.log(abs(lead)) - np.log(gaps).sum(axis=1)
+    logs = logarithms(poly, z) - math.log(abs(lead)) - np.log(gaps).sum(axis=1)
     return np.asarray(np.exp(logs) * (1 if lead > 0 else -1))
 
 
-def _corrected(poly: flint.fmpz_poly, z: Complexes, budget: Budget) -> Complexes | None:
-    """Make good guesses exact, or give None."""
+def _durand_kerner(poly: flint.fmpz_poly, z: Complexes) -> Complexes | None:
+    """Make good guesses exact by Weierstrass's corrections, or give None."""
     for _ in range(_CORRECTIONS):
         if not (np.isfinite(z) & (z != 0)).all():
             break
-        steps = _weierstrass(poly, z, budget)
-        if not (abs(steps) < 0.1).all():
+        steps = _weierstrass_corrections(poly, z)
+        if not (abs(steps) < _NEAR).all():
             break
         gaps = abs(z[:, None] - z)
         np.fill_diagonal(gaps, math.inf)
         left_over = abs(steps) * (abs(steps * z) / gaps).sum(axis=1)
         z = z - z * steps
-        if (len(z) * abs(steps) < _CERTAIN).all() and (left_over < ROUNDOFF / 100).all():
+        if (len(z) * abs(steps) < PROVEN_ERROR).all() and (left_over < _LEFT_OVER).all():
             return z
     return None
 
 
-def _from_rounded(polynomial: Polynomial) -> Complexes:
-    sizes, n = polynomial.sizes(), len(polynomial.ints) - 1
-    rate = (sizes[n] - sizes[0]) / n  # log2 of the roots' mean size
+def _companion_eigenvalues(poly: Poly) -> Complexes:
+    sizes, n = log_sizes(poly), poly.degree()
+    rate = (sizes[0] - sizes[n]) / n  # log2 of the roots' mean size
     scaled = np.zeros(n + 1)
     for k, size in sizes.items():
-        scaled[k] = np.exp2(size - sizes[0] - k * rate) * (1 if polynomial.ints[k] > 0 else -1)
+        scaled[n - k] = np.exp2(size - sizes[n] - (n - k) * rate) * (1 if poly[k] > 0 else -1)
     if not np.isfinite(scaled).all():
         return np.full(n, math.nan, dtype=complex)
     return np.asarray(np.roots(scaled) * np.exp2(rate), dtype=complex)
 
 
-def _starts(polynomial: Polynomial) -> Complexes:
+def _starting_points(poly: Poly) -> Complexes:
     """Spread points over circles of the right sizes, with no symmetry about the real axis."""
     circles = []
-    for (k0, size0), (k1, size1) in pairwise(envelope(polynomial.sizes())):
-        exponent = (size1 - size0) / (k1 - k0)
+    for (k0, size0), (k1, size1) in pairwise(newton_polygon(log_sizes(poly))):
+        exponent = (size0 - size1) / (k1 - k0)
         if abs(exponent) > 1010:
             raise NumericError("a pole or zero is beyond Excel's range. Change the unit of time")
         angles = 2 * np.pi * np.arange(k1 - k0) / (k1 - k0) + 0.7 + 2.4 * k0
@@ -132,11 +135,11 @@ def _starts(polynomial: Polynomial) -> Complexes:
     return np.concatenate(circles)
 
 
-def _aberth(poly: flint.fmpz_poly, z: Complexes, budget: Budget) -> Complexes:
+def _aberth(poly: flint.fmpz_poly, z: Complexes) -> Complexes:
     slope, moving = poly.derivative(), np.arange(len(z))
     while len(moving):
         points = z[moving]
-        logs = logarithms(poly, points, budget) - logarithms(slope, points, budget)
+        logs = logarithms(poly, points) - logarithms(slope, points)
         steps = np.exp(logs - np.log(points))  # Newton's, as fractions of z
         for k, i in enumerate(moving.tolist()):
             pull = z[i] / (z[i] - z)
@@ -144,6 +147,6 @@ def _aberth(poly: flint.fmpz_poly, z: Complexes, budget: Budget) -> Complexes:
             steps[k] /= 1 - steps[k] * pull.sum()
             z[i] -= z[i] * steps[k]
         if not np.isfinite(z).all():
-            raise NumericError(_UNSETTLED)
-        moving = moving[abs(steps) >= _SETTLED]
+            raise NumericError(_NOT_SEPARATED)
+        moving = moving[abs(steps) >= _CONVERGED]
     return z

@@ -1,34 +1,33 @@
-"""The facts about a system that SS2TF.INFO and SS2ZPK list."""
+"""The facts about a system that SYS.INFO and SYS.ZPK list."""
 
 import math
-from fractions import Fraction
 
 import flint
 import numpy as np
 
 from ss2tf_excel.errors import NumericError
+from ss2tf_excel.lti.conversion import artifacts
 from ss2tf_excel.lti.conversion.convert import Conversion
-from ss2tf_excel.lti.numerics.clusters import distances, shared
-from ss2tf_excel.lti.numerics.polynomial import Polynomial
+from ss2tf_excel.lti.models.perturbation import AS_STORED
+from ss2tf_excel.lti.numerics import Poly, budget
+from ss2tf_excel.lti.numerics.clusters import distances
+from ss2tf_excel.lti.numerics.polynomial import poly_of, rounded_rows
+from ss2tf_excel.lti.numerics.rationals import exactly
 from ss2tf_excel.lti.numerics.roots import roots
-from ss2tf_excel.lti.spectrum.location import Place, dc_point, judge
-from ss2tf_excel.lti.spectrum.minimal import common_factor
-from ss2tf_excel.lti.spectrum.stability import LOST, sure
-from ss2tf_excel.lti.systems import eigenvalues
-from ss2tf_excel.lti.systems.eigenvalues import POLES, ZEROS
-from ss2tf_excel.lti.systems.resolvent import solved
-from ss2tf_excel.lti.systems.system import System
+from ss2tf_excel.lti.spectrum.location import Region, dc_point, locate, without_noise
+from ss2tf_excel.lti.spectrum.stability import LOST, verified_roots
+from ss2tf_excel.lti.systems.system import Kind, System
 
 
-def modes(system: System, kind: int) -> list[list[float]]:
+def modes(system: System, kind: Kind) -> list[list[float]]:
     """Give real part, imaginary part, natural frequency and damping, slowest root first.
 
-    NaN stands for the damping at DC, which has no value, and for a doubtful root.
+    NaN stands for the damping at DC, which has no value, and for a root that is not verified.
     """
-    found, s = eigenvalues.roots_of(system, kind), judge(system, kind).in_s_plane(system.dt)
-    damping = np.where(np.isinf(s.real), 1.0, -s.real / abs(s))
-    rows = np.column_stack([found.values.real, found.values.imag, abs(s), damping])
-    rows[list(found.doubtful)] = np.nan
+    found, s = system.roots(kind), locate(system, kind).in_s_plane(system.dt)
+    values, damping = without_noise(found.values), np.where(np.isinf(s.real), 1.0, -s.real / abs(s))
+    rows = np.column_stack([values.real, values.imag, abs(s), damping])
+    rows[list(found.unverified)] = np.nan
     # Twelve digits decide the order, so that rounding does not, and pairs stay side by side.
     keys = [
         (float(f"{w:.11e}"), float(f"{x:.11e}"), -y)
@@ -37,63 +36,52 @@ def modes(system: System, kind: int) -> list[list[float]]:
     return [rows[i].tolist() for i in sorted(range(len(rows)), key=keys.__getitem__)]
 
 
-def dc_gain(system: System) -> Fraction | None:
-    """Give H at s = 0 or z = 1, or None where it is infinite. A hidden pole there cancels."""
-    if not eigenvalues.gain(system):
-        return Fraction(0)
+def dc_gain(system: System) -> flint.fmpq | None:
+    """Give H at s = 0 or z = 1, or None where it is infinite. A hidden pole there cancels.
+
+    Refuses where rounding could put a root there.
+    """
+    if not system.gain():
+        return flint.fmpq()
+    dc = dc_point(system.dt)
     try:
-        integrators, differentiators = _at_dc(system, POLES), _at_dc(system, ZEROS)
+        integrators, differentiators = _at_dc(system, Kind.POLES), _at_dc(system, Kind.ZEROS)
         if integrators != differentiators:
-            return None if integrators > differentiators else Fraction(0)
-        with system.budget.reserving():
-            num, den = system.rows()
+            return None if integrators > differentiators else flint.fmpq()
+        with budget.reserving():
+            rows = system.rows(AS_STORED)
     except NumericError:
-        [value] = solved(system, np.zeros(1))
+        [value] = system.evaluate(np.array([dc], complex), np.array([dc], float))
         if np.isnan(value):
             raise
-        return Fraction(value.real)
-    shift = flint.fmpz_poly([dc_point(system.dt), 1])
-    top, bottom = (int(row.to_flint()(shift)[integrators]) for row in (num, den))
+        return exactly(value.real)
+    top, bottom = (row(Poly([dc, 1]))[integrators] for row in rows)
     if not bottom:
         raise NumericError(LOST.format("pole", "DC"))
-    return Fraction(top * den.scale, bottom * num.scale)
+    return top / bottom
 
 
-def _at_dc(system: System, kind: int) -> int:
-    sure(system, kind)
-    verdicts = judge(system, kind)
-    within_reach = abs(verdicts.values - dc_point(system.dt)) <= verdicts.reach
-    if (within_reach & (verdicts.places == Place.UNKNOWN)).any():
-        raise NumericError(LOST.format("pole" if kind == POLES else "zero", "DC"))
-    return verdicts.count(Place.DC)
-
-
-def minimal_order(system: System) -> int:
-    """Count the poles that are left once shared factors cancel."""
-    if not eigenvalues.gain(system):
-        return 0
-    cancelled = 0
-    if not system.whole:
-        sure(system, POLES), sure(system, ZEROS)
-        poles, zeros = (eigenvalues.with_twins(system, kind) for kind in (POLES, ZEROS))
-        cancelled = len(shared(poles, [zeros])[0])
-    return system.order - max(cancelled, common_factor(system.rows(), system.budget).degree())
+def _at_dc(system: System, kind: Kind) -> int:
+    verified_roots(system, kind)
+    found = locate(system, kind)
+    within_reach = abs(found.values - dc_point(system.dt)) <= found.reach
+    if (within_reach & (found.regions == Region.UNKNOWN)).any():
+        raise NumericError(LOST.format("pole" if kind is Kind.POLES else "zero", "DC"))
+    return found.count(Region.DC)
 
 
 def relative_degree(system: System) -> int | None:
     """Give the excess of poles over zeros, or None where the transfer function is 0."""
-    if not eigenvalues.gain(system):
-        return None
-    return system.order - len(eigenvalues.roots_of(system, ZEROS).values)
+    return system.order - len(system.roots(Kind.ZEROS).values) if system.gain() else None
 
 
 def pole_shift(system: System, conversion: Conversion) -> float:
     """Measure how far rounding the coefficients moves a pole, as a share of its size."""
-    if not len(poles := sure(system, POLES).values):
+    if not len(poles := verified_roots(system, Kind.POLES).values):
         return 0.0
-    stored = system.rows()[-1].without({k for i, k in conversion.trimmed if i == 1})
-    moved = distances(poles, roots(Polynomial.of(stored.rounded()), system.budget, poles))
+    [row] = rounded_rows(artifacts.without(system.rows(AS_STORED), conversion.trimmed)[-1:])
+    moved = distances(poles, roots(poly_of(row), poles))
     # What matters of a discrete pole is its distance from 1.
     sizes = abs(poles - dc_point(system.dt))
-    counted = (sizes > 0) & (judge(system, POLES).places != Place.DC)
+    counted = (sizes > 0) & (locate(system, Kind.POLES).regions != Region.DC)
     return float(np.max(moved[counted] / sizes[counted], initial=0))

@@ -1,98 +1,92 @@
 """Cancelling the factors that the denominator shares with every numerator."""
 
-from fractions import Fraction
-from functools import cache, reduce
+from functools import cache
 
 import flint
 
-from ss2tf_excel.lti.conversion import artifacts
-from ss2tf_excel.lti.conversion.convert import convert, cut
-from ss2tf_excel.lti.conversion.exact import AS_STORED
-from ss2tf_excel.lti.models.model import Rows
-from ss2tf_excel.lti.numerics.budget import Budget
-from ss2tf_excel.lti.numerics.clusters import Roots, shared
-from ss2tf_excel.lti.numerics.polynomial import Polynomial, tidy
+from ss2tf_excel.lti.conversion.convert import Method, cut
+from ss2tf_excel.lti.models import Rows
+from ss2tf_excel.lti.models.perturbation import AS_STORED
+from ss2tf_excel.lti.numerics import Poly, budget, costs
+from ss2tf_excel.lti.numerics.clusters import common_roots
+from ss2tf_excel.lti.numerics.polynomial import cancelled, rounded_rows
+from ss2tf_excel.lti.numerics.rationals import midpoint, tidy
 from ss2tf_excel.lti.numerics.roots import roots
-from ss2tf_excel.lti.systems import row_roots
-from ss2tf_excel.lti.systems.system import System
+from ss2tf_excel.lti.spectrum.stability import verified_roots
+from ss2tf_excel.lti.systems.system import Kind, System
 
 _ADVICE = "Set minimal to FALSE, choose one output or reduce the model"
 _DIVISION_ERROR = 4e-15  # What dividing by a root held in a double leaves in a coefficient.
 
 
-def convert_minimal(system: System, method: str) -> Rows:
-    """Give the numerators and the denominator at the reduced order."""
-    if not system.order:
-        return convert(system, method)
-    model, budget, stored = system.state_space(), system.budget, system.rows()
-    kept = row_roots.trimmed_rows(system)
-    if not any(any(row.ints) for row in (stored if method == "exact" else kept)[:-1]):
-        return [*([0.0] for _ in range(model.outputs)), [1.0]]
+def minimal_order(system: System) -> int:
+    """Count the poles that are left once shared factors cancel. Refuses unverified roots."""
+    if not system.gain():
+        return 0
+    shared = 0
+    if not system.is_exact:
+        verified_roots(system, Kind.POLES), verified_roots(system, Kind.ZEROS)
+        poles, zeros = map(system.perturbed_roots, (Kind.POLES, Kind.ZEROS))
+        shared = len(common_roots(poles, [zeros])[0])
+    return min(system.order - shared, int(cancelled(*system.rows(AS_STORED))[-1].degree()))
 
-    common = common_factor(stored, budget)
-    points = _shared_roots(system, kept)
+
+def minimal_rows(system: System, method: Method) -> Rows:
+    """Give the numerators and the denominator at the reduced order, or refuse as SS2TF does."""
+    if not system.order:
+        return system.converted(method).rows
+    stored, kept = system.rows(AS_STORED), system.trimmed_rows()
+    if not any((stored if method is Method.EXACT else kept)[:-1]):
+        return [*([0.0] for _ in stored[1:]), [1.0]]
+
+    coprime, points = cancelled(*stored), _shared_roots(system, kept)
+    common = stored[-1] / coprime[-1]
     if not common.degree() and not points[-1]:
-        return convert(system, method)
+        return system.converted(method).rows
 
     # A factor that is shared exactly is divided out exactly.
-    exactly = common.degree() >= len(points[-1])
-    if exactly and common.degree() > len(points[-1]) and not model.whole:
-        factor = Polynomial.from_flint(common, common.degree() + 1, 1)
-        points = [roots(factor, budget).tolist()] * len(stored)
+    is_exact = common.degree() >= len(points[-1])
+    if common.degree() > len(points[-1]) and not system.is_exact:
+        points = [roots(common).tolist()] * len(stored)
 
     @cache
-    def reduced(twin: int) -> list[Polynomial]:
-        if exactly and not twin:
-            return [_quotient(row, common) for row in stored]
-        budget.spend(5e-6 * len(stored) * model.states * len(points[-1]), _ADVICE)
-        return list(map(_deflated, system.rows(twin), points))
+    def reduced(copy: int) -> list[Poly]:
+        if is_exact and copy == AS_STORED:
+            return coprime
+        budget.spend(costs.deflations(system.order, len(stored) * len(points[-1])), _ADVICE)
+        return list(map(_deflated, system.rows(copy), points))
 
-    result = reduced(AS_STORED) if method == "exact" else artifacts.trim(system, reduced)
-    rows = [row.rounded() for row in result]
-    if not exactly:
+    rows = rounded_rows(
+        reduced(AS_STORED) if method is Method.EXACT else system.trimmed_rows(reduced)
+    )
+    if not is_exact:
         rows = [[tidy(x, _DIVISION_ERROR * abs(x)) for x in row] for row in rows]
-    return cut(rows) if method == "control" else rows
+    return cut(rows) if method is Method.CONTROL else rows
 
 
-def common_factor(rows: list[Polynomial], budget: Budget) -> flint.fmpz_poly:
-    """Give the exact greatest common divisor, up to a constant."""
-    polys = [row.to_flint() for row in reversed(rows)]
-    budget.spend(sum(3e-10 * p.degree() ** 2 * p.height_bits() for p in polys), _ADVICE)
-    return reduce(flint.fmpz_poly.gcd, polys)
-
-
-def _shared_roots(system: System, kept: list[Polynomial]) -> list[list[complex]]:
+def _shared_roots(system: System, kept: list[Poly]) -> list[list[complex]]:
     """Give, for each row, the roots that it shares with all others to within rounding."""
-    nothing: list[list[complex]] = [[] for _ in kept]
-    live = [i for i, row in enumerate(kept[:-1]) if any(row.ints)]  # 0 shares every factor
-    if system.whole or any(not any(kept[i].ints[:-1]) for i in live):
-        return nothing
-
-    def of(i: int) -> Roots:
-        return row_roots.row_roots_with_twins(system, i)
-
-    *zeros, poles = shared(of(row_roots.DENOMINATOR), [of(i) for i in live])
-    by_row = dict(zip(live, zeros, strict=True))
-    return [by_row.get(i, poles) for i in range(len(kept))]
+    live = [i for i, row in enumerate(kept[:-1]) if row]  # 0 shares every factor
+    if system.is_exact or any(not kept[i].degree() for i in live):
+        return [[] for _ in kept]
+    poles, *zeros = map(system.perturbed_row_roots, (Kind.POLES.value, *live))
+    *as_zeros, as_poles = common_roots(poles, zeros)
+    by_row = dict(zip(live, as_zeros, strict=True))
+    return [by_row.get(i, as_poles) for i in range(len(kept))]
 
 
-def _quotient(row: Polynomial, factor: flint.fmpz_poly) -> Polynomial:
-    """Divide by the factor, made monic."""
-    quotient = row.to_flint() // factor * factor.leading_coefficient()
-    return Polynomial.from_flint(quotient, len(row.ints) - factor.degree(), row.scale)
-
-
-def _deflated(row: Polynomial, points: list[complex]) -> Polynomial:
+def _deflated(row: Poly, points: list[complex]) -> Poly:
     """Divide by (s − point) for each point, dropping the remainders.
 
     Division runs from both ends and meets at the largest term, so that the remainder counts as a
-    tiny change in that term and harms no other (Peters and Wilkinson's composite deflation).
+    tiny change in that term and harms no other (composite deflation: Peters and Wilkinson,
+    "Practical problems arising in the solution of polynomial equations", 1971).
     """
     with flint.ctx.workprec(256):
-        p = [(flint.acb(c) / row.scale).mid() for c in row.ints]
+        p = [flint.acb(c).mid() for c in reversed(row.coeffs())]
         for point in points:
-            if not point:
-                p.pop()
+            if not (point and p):
+                p = p[:-1]
                 continue
             root = flint.acb(point)
             terms = [abs(c / root**k).mid() for k, c in enumerate(p)]
@@ -103,5 +97,4 @@ def _deflated(row: Polynomial, points: list[complex]) -> Polynomial:
             for c in p[:largest:-1]:
                 back.append(((back[-1] - c) / root).mid())
             p = front[1:] + back[:0:-1]
-        parts = [c.real.man_exp() for c in p]
-    return Polynomial.of([int(man) * Fraction(2) ** int(exp) for man, exp in parts])
+        return Poly([midpoint(c.real) for c in reversed(p)])

@@ -1,8 +1,9 @@
 """The transfer function in doubles, at the frequencies where a bound vouches for it.
 
 With x and y solving (sI − A) x = B and (sI − A)ᵀ y = Cᵀ, the error is at most |y|ᵀ |residual of x|,
-however they were found. One Schur form serves all points. It mixes the states, which drowns a very
-small response, so the points that it fails get a factorization of their own.
+however they were found. One Schur form serves all points, as a Hessenberg form does in Laub,
+"Efficient multivariable frequency response computations", 1981. It mixes the states, which drowns
+a very small response, so the points that it fails get a factorization of their own.
 """
 
 import math
@@ -11,10 +12,10 @@ from contextlib import suppress
 import numpy as np
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.models.model import Model
-from ss2tf_excel.lti.numerics.budget import TooCostly, eigenvalue_seconds
-from ss2tf_excel.lti.numerics.doubles import ROUNDOFF, Complexes, Reals
-from ss2tf_excel.lti.systems.system import System
+from ss2tf_excel.lti.models import Model
+from ss2tf_excel.lti.numerics import ROUNDOFF, UNDERFLOW, Complexes, Poly, Reals, budget, costs
+from ss2tf_excel.lti.numerics.budget import TooCostly
+from ss2tf_excel.lti.numerics.polynomial import rounded_rows
 
 ADVICE = "Ask for fewer frequencies, or reduce the model"
 _ACCEPTED = 1e-9
@@ -22,60 +23,53 @@ _ENTRIES = 100_000  # of the matrices that are factored at a time
 _BATCH = 500  # points at a time, to bound memory
 
 
-def solved(system: System, omega: Reals) -> Complexes:
-    """Give the response at each frequency, or NaN."""
-    dt = system.dt
-    points = np.asarray(1j * omega if dt is None else np.exp(1j * omega * dt), dtype=complex)
-    slack = abs(points) * (1 + omega * (dt or 0))  # what rounding the point itself may add
-    return (_by_matrices if system.model else _by_coefficients)(system, points, slack)
-
-
-def _by_coefficients(system: System, points: Complexes, slack: Reals) -> Complexes:
+def by_horner(polys: list[Poly], points: Complexes, slack: Reals) -> Complexes:
+    """Give a numerator over a denominator at each point, or NaN."""
     try:
-        rows = [row.rounded() for row in system.rows()]
+        rows = rounded_rows(polys)
     except NumericError:
         return np.full(len(points), math.nan, dtype=complex)
     top, bottom = (np.polyval(row, points) for row in rows)
     # Horner's rule errs by a few roundoffs of the terms' sizes for each degree.
     growth = 4 * len(rows[0]) * ROUNDOFF * np.where(points == 0, 1, slack / abs(points))
     error = sum(
-        (growth * np.polyval(np.abs(row), abs(points)) + 1e-280) / abs(value)
+        (growth * np.polyval(np.abs(row), abs(points)) + UNDERFLOW) / abs(value)
         for row, value in zip(rows, (top, bottom), strict=True)
     )
     values = top / bottom
     return np.where(
-        (error < _ACCEPTED) & (abs(values) > 1e-280) & np.isfinite(values), values, math.nan
+        (error < _ACCEPTED) & (abs(values) > UNDERFLOW) & np.isfinite(values), values, math.nan
     )
 
 
-def _by_matrices(system: System, points: Complexes, slack: Reals) -> Complexes:
+def by_schur_form(model: Model, points: Complexes, slack: Reals) -> Complexes:
+    """Give C (sI − A)⁻¹ B + D at each point, or NaN."""
     from scipy.linalg import schur
 
-    model, n, budget = system.state_space().balanced(), system.order, system.budget
-    b, c = model.B[:, 0], model.C[0]
+    n, b, c = model.states, model.B[:, 0], model.C[0]
     values = np.full(len(points), math.nan, dtype=complex)
 
-    budget.spend(5 * eigenvalue_seconds(n) + len(points) * (2e-7 * n + 3e-9 * n**2), ADVICE)
+    budget.spend(costs.schur_response(n, len(points)), ADVICE)
     with suppress(np.linalg.LinAlgError):
         T, Q = schur(model.A, output="complex")
         for start in range(0, len(points), _BATCH):
             part = slice(start, start + _BATCH)
-            x = Q @ _substituted(T, Q.conj().T @ b, points[part])
-            y = Q.conj() @ _substituted(T.T[::-1, ::-1], (Q.T @ c)[::-1], points[part])[::-1]
-            values[part] = _vouched(model, points[part], slack[part], x, y)
+            x = Q @ _back_substitution(T, Q.conj().T @ b, points[part])
+            y = Q.conj() @ _back_substitution(T.T[::-1, ::-1], (Q.T @ c)[::-1], points[part])[::-1]
+            values[part] = _within_bound(model, points[part], slack[part], x, y)
 
     missing = np.flatnonzero(np.isnan(values))
     with suppress(TooCostly):
         for start in range(0, len(missing), batch := max(1, _ENTRIES // n**2)):
             some = missing[start : start + batch]
-            budget.spend(len(some) * (3e-5 + 3e-8 * n**2 + 1.6e-10 * n**3), ADVICE)
-            values[some] = _vouched(
-                model, points[some], slack[some], *_factored(model, points[some])
+            budget.spend(costs.complex_solves(n, len(some)), ADVICE)
+            values[some] = _within_bound(
+                model, points[some], slack[some], *_by_elimination(model, points[some])
             )
     return values
 
 
-def _factored(model: Model, points: Complexes) -> tuple[Complexes, Complexes]:
+def _by_elimination(model: Model, points: Complexes) -> tuple[Complexes, Complexes]:
     """Give x and y by Gaussian elimination, with one column per point."""
     shifted = points[:, None, None] * np.eye(model.states) - model.A
     try:
@@ -84,12 +78,12 @@ def _factored(model: Model, points: Complexes) -> tuple[Complexes, Complexes]:
     except np.linalg.LinAlgError:  # One of the points is a pole.
         if len(points) == 1:
             return (none := np.full_like(model.B, math.nan, dtype=complex)), none
-        xs, ys = zip(*(_factored(model, point) for point in points[:, None]), strict=True)
+        xs, ys = zip(*(_by_elimination(model, point) for point in points[:, None]), strict=True)
         return np.hstack(xs), np.hstack(ys)
     return np.asarray(x[:, :, 0].T, complex), np.asarray(y[:, :, 0].T, complex)
 
 
-def _substituted(T: Complexes, right: Complexes, points: Complexes) -> Complexes:
+def _back_substitution(T: Complexes, right: Complexes, points: Complexes) -> Complexes:
     """Solve (sI − T) x = right for an upper triangular T, with one column per point."""
     T = np.ascontiguousarray(T)
     x = np.empty((len(T), len(points)), dtype=complex)
@@ -98,7 +92,7 @@ def _substituted(T: Complexes, right: Complexes, points: Complexes) -> Complexes
     return x
 
 
-def _vouched(
+def _within_bound(
     model: Model, points: Complexes, slack: Reals, x: Complexes, y: Complexes
 ) -> Complexes:
     A, B, [c], [[d]] = model
@@ -106,5 +100,5 @@ def _vouched(
     residual = abs(B - points * x + A @ x)
     terms = slack * abs(x) + abs(A) @ abs(x) + abs(B)
     error = (abs(y) * (residual + 8 * ROUNDOFF * terms)).sum(axis=0)
-    error += 8 * ROUNDOFF * (abs(c) @ abs(x) + abs(d)) + 1e-280
+    error += 8 * ROUNDOFF * (abs(c) @ abs(x) + abs(d)) + UNDERFLOW
     return np.where((error < _ACCEPTED * abs(values)) & np.isfinite(values), values, math.nan)

@@ -1,113 +1,162 @@
-"""A model with its sample time, and all that has been worked out about it."""
+"""What every analysis asks of a system with one input, whichever form its cells take."""
 
 import hashlib
+import math
+import pickle
+from abc import ABC, abstractmethod
 from collections.abc import Callable
+from enum import Enum
 from functools import cached_property, wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
+import flint
 import numpy as np
 
-from ss2tf_excel.lti.conversion import exact
-from ss2tf_excel.lti.models.model import Model
-from ss2tf_excel.lti.numerics.budget import Budget, eigenvalue_seconds
-from ss2tf_excel.lti.numerics.doubles import Complexes, Reals
-from ss2tf_excel.lti.numerics.memory import Memory, Store
-from ss2tf_excel.lti.numerics.polynomial import Polynomial
+from ss2tf_excel.lti.conversion.artifacts import RowsOf
+from ss2tf_excel.lti.conversion.convert import Conversion, Method
+from ss2tf_excel.lti.models import Form, Model
+from ss2tf_excel.lti.models.perturbation import AS_STORED, COPIES, MORE_COPIES
+from ss2tf_excel.lti.numerics import Complexes, Poly, Reals
+from ss2tf_excel.lti.numerics.clusters import Roots, nearest
+from ss2tf_excel.lti.numerics.memory import Memory
+from ss2tf_excel.lti.numerics.polynomial import roots_at_origin
 
 P = ParamSpec("P")
+S = TypeVar("S", bound="System")
 T = TypeVar("T")
 
+_CHEAP = 16  # poles
 
-def fact(work: Callable[Concatenate["System", P], T]) -> Callable[Concatenate["System", P], T]:
-    """Make a function of a system, and perhaps of some integers, one that the system remembers."""
+
+class Kind(Enum):
+    """The value is the row that has these roots, in a system with one output."""
+
+    ZEROS = 0
+    POLES = -1
+
+
+def remembered(work: Callable[Concatenate[S, P], T]) -> Callable[Concatenate[S, P], T]:
+    """Work a function of a system out once, for this call and later ones on the same cells."""
 
     @wraps(work)
-    def recall(system: "System", /, *args: P.args, **kwargs: P.kwargs) -> T:
-        name = f"{work.__module__}.{work.__name__}{args}{kwargs}"
+    def recall(system: S, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        name = f"{work.__module__}.{work.__qualname__}{args}{kwargs}"
         return system.memory.recall(name, lambda: work(system, *args, **kwargs))
 
     return recall
 
 
-class System:
-    """What one call works on. Each `fact` about it is worked out once, when it is first needed."""
+class System(ABC):
+    """Any method may refuse for the limit on work."""
 
-    def __init__(
-        self,
-        model: Model | None,
-        dt: float | None = None,
-        store: Store | None = None,
-        budget: Budget | None = None,
-    ) -> None:
-        self.model = model  # None in a subclass that has no matrices of its own
-        self.dt, self.store = dt, store
-        self.budget = budget or Budget()
+    form: Form
+
+    @property
+    def dt(self) -> float | None:
+        return self.form.dt
 
     @cached_property
     def memory(self) -> Memory:
-        return Memory(self.budget, self.store, lambda: self.fingerprint)
+        return Memory(lambda: self.fingerprint)
 
     @cached_property
     def fingerprint(self) -> bytes:
-        described = repr((self.dt, [matrix.shape for matrix in self.state_space()])).encode()
-        return hashlib.sha256(
-            b"".join([described, *(m.tobytes() for m in self.state_space())])
-        ).digest()
+        return hashlib.sha256(pickle.dumps((self.dt, self.cells()))).digest()
+
+    @abstractmethod
+    def cells(self) -> object:
+        """Give plain values that tell this system from any other."""
 
     @property
+    @abstractmethod
     def order(self) -> int:
         """The number of poles."""
-        return self.state_space().states
 
-    @cached_property
-    def whole(self) -> bool:
-        """Every cell is a whole number, so nothing is rounded."""
-        return self.state_space().whole
+    @property
+    @abstractmethod
+    def is_exact(self) -> bool:
+        """No cell holds rounding, so a perturbed copy is the system itself."""
 
-    def rows(self, twin: int = exact.AS_STORED) -> list[Polynomial]:
-        """Give the exact numerators, then the denominator, as stored or of a twin."""
-        return self.memory.recall(
-            f"rows {twin}", lambda: exact.transfer(self.state_space(), self.budget, twin)
-        )
+    @abstractmethod
+    def rows(self, copy: int, /) -> list[Poly]:
+        """Give the exact numerators, then the denominator, as stored or of a perturbed copy."""
 
-    def denominator_factors(self, twin: int) -> list[tuple[Polynomial, Complexes | None]]:
-        """Give a factor for each group of states that feed each other, with rough roots."""
-        model = self.state_space()
-        blocks = exact.blocks(model.A)
-        whole = len(blocks) == 1
-        found = self.rows(twin)[-1:] if whole else exact.block_polynomials(model, self.budget, twin)
-        self.budget.spend(eigenvalue_seconds(model.states), "Reduce the model")
-        return [
-            (factor, model._replace(A=model.A[np.ix_(b, b)]).rough_poles() if len(b) > 1 else None)
-            for factor, b in zip(found, blocks, strict=True)
-        ]
+    @abstractmethod
+    def trimmed_rows(self, copies: RowsOf | None = None) -> list[Poly]:
+        """Give the rows, or others that are made from them, with their artifacts set to 0."""
 
-    def rough_zeros(self, output: int, degree: int) -> Complexes | None:
-        A, B, C, D = self.state_space()
-        self.budget.spend(4 * eigenvalue_seconds(len(A)), "Reduce the model")
-        return Model(A, B, C[[output]], D[[output]]).rough_zeros(degree)
+    @abstractmethod
+    def converted(self, method: Method) -> Conversion:
+        """Give SS2TF's rows. Refuses a coefficient that Excel cannot hold."""
 
-    def state_space(self) -> Model:
-        """Give matrices to simulate with."""
-        assert self.model
-        return self.model
+    @abstractmethod
+    def evaluate(self, points: Complexes, slack: Reals) -> Complexes:
+        """Give H at points that may be off by `slack` roundoffs; NaN where doubles will not do."""
 
-    def unrounded_state_space(self) -> Model:
-        """Give the same, perhaps with FLINT's fractions for entries."""
-        return self.state_space()
+    @abstractmethod
+    def realization(self) -> Model:
+        """Give matrices in doubles, with at least one state."""
 
-    def state_matrix(self) -> Reals | None:
-        """Give A, if it is what says how many eigenvectors a repeated pole has."""
-        return self.state_space().balanced().A
+    @abstractmethod
+    def exact_realization(self) -> Model:
+        """Give matrices with no rounding of ours, perhaps in FLINT's fractions."""
 
-    def connected(self) -> "System":
-        """Drop the states that the response cannot show, lest their growth swamp the rest."""
-        model = self.state_space().connected()
-        return self if model is self.model else System(model, self.dt, self.store, self.budget)
+    @abstractmethod
+    def without_hidden_modes(self) -> "System":
+        """Drop modes that the response plainly cannot show, lest their growth swamp the rest."""
 
-    def dynamics(self) -> Reals:
+    @abstractmethod
+    def geometric_multiplicity(self, pole: complex) -> int:
+        """Count the eigenvectors of a pole."""
+
+    @abstractmethod
+    def pole_cells(self) -> Reals:
         """Give the cells that fix the poles."""
-        return self.state_space().A
 
-    def with_dynamics(self, cells: Reals) -> "System":
-        return System(self.state_space()._replace(A=cells), self.dt, self.store, self.budget)
+    @abstractmethod
+    def with_pole_cells(self, cells: Reals) -> "System":
+        """Give a system with the poles of other such cells."""
+
+    @abstractmethod
+    def _all_roots(self, row: int, copy: int, /) -> Complexes:
+        """Find the roots of an exact row, artifacts included."""
+
+    def displacement_bound(self, kind: Kind) -> Reals:
+        """Bound how far rounding moves each root, where that is cheap; otherwise give infinity."""
+        return np.full(len(self.roots(kind).values), math.inf)
+
+    @property
+    def copies(self) -> tuple[int, ...]:
+        """The copies that show how far roots move. Any one may leave a root alone by luck."""
+        return COPIES + MORE_COPIES if self.order <= _CHEAP else COPIES[:2]
+
+    def gain(self) -> flint.fmpq:
+        """Give k in H = k Π(s − zero) / Π(s − pole)."""
+        num, den = self.trimmed_rows()
+        return num.leading_coefficient() / den.leading_coefficient()
+
+    def roots(self, kind: Kind) -> Roots:
+        """Find the zeros or the poles. Nothing cancels. Refuses roots that cannot be told apart."""
+        return self.row_roots(kind.value)
+
+    def perturbed_roots(self, kind: Kind) -> Roots:
+        """Give the same, with where they lie in the perturbed copies."""
+        return self.perturbed_row_roots(kind.value)
+
+    @remembered
+    def row_roots(self, row: int) -> Roots:
+        """Find the roots of one exact row, with its artifacts left out."""
+        if not (kept := self.trimmed_rows()[row]):
+            return Roots.of(np.zeros(0, dtype=complex))
+        # Roots are taken before trimming, which at high order would disturb them all. Artifacts at
+        # the front stand for false roots far away, and those at the back for roots at 0.
+        stored = nearest(self._all_roots(row, AS_STORED), kept.degree())
+        return Roots.of(stored, at_zero=np.arange(len(stored)) < roots_at_origin(kept))
+
+    @remembered
+    def perturbed_row_roots(self, row: int) -> Roots:
+        """Give the same, with where they lie in the perturbed copies."""
+        found = self.row_roots(row)
+        if self.is_exact or not len(found.values):
+            return found
+        return found.with_perturbed([self._all_roots(row, copy) for copy in self.copies])

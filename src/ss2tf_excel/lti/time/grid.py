@@ -1,6 +1,6 @@
 """The times at which to show a response, when none are given.
 
-An even grid covers the slowest mode. The response is also looked at on finer grids, each for as
+An even grid covers the slowest mode. The response is also checked at on finer grids, each for as
 long as the modes that need it last. Only if the even grid hides something do their points come in.
 """
 
@@ -10,10 +10,9 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from ss2tf_excel.lti.numerics.doubles import Complexes, Reals
-from ss2tf_excel.lti.spectrum.location import Place, judge
-from ss2tf_excel.lti.systems.eigenvalues import POLES
-from ss2tf_excel.lti.systems.system import System
+from ss2tf_excel.lti.numerics import Complexes, Reals, budget
+from ss2tf_excel.lti.spectrum.location import Region, locate
+from ss2tf_excel.lti.systems.system import Kind, System
 from ss2tf_excel.lti.time.propagation import FreeResponse
 
 Indices = NDArray[np.intp]
@@ -21,8 +20,8 @@ Indices = NDArray[np.intp]
 _POINTS, _MOST_POINTS = 401, 2001
 _FINE = 0.1  # Radians of a mode between the points of a finer grid: its peak is within 0.125%.
 _LIFE = 12  # time constants
-_LONGEST_LOOK = 8000  # points of one finer grid
-_ROUGH = 1e-5  # The look needs no more accuracy than this.
+_LONGEST_GRID = 8000  # points of one finer grid
+_ROUGH = 1e-5  # Oversampling needs no more accuracy than this.
 # The even grid hides something if, as shares of the peak, it...
 _PEAK_LOST = 0.0035  # falls this far short of the peak,
 _TAIL_LOST = 0.0045  # ends this far short of it,
@@ -31,25 +30,25 @@ _ON_RISE = 5  # or if it has fewer points than this on the rise.
 _SHAPE_KEPT = 0.005
 
 
-def chosen_response(system: System, free: FreeResponse) -> tuple[Reals, Reals]:
+def default_response(system: System, free: FreeResponse) -> tuple[Reals, Reals]:
     """Choose the moments, and give the response at each."""
-    poles = judge(system, POLES)
+    poles = locate(system, Kind.POLES)
     s = poles.corners(system.dt) * (system.dt or 1)  # per unit of the moments
     span = _span(s, free.discrete) + (int((poles.values == 0).sum()) if free.discrete else 0)
-    settles = poles.count(Place.INSIDE) == system.order
+    settles = poles.count(Region.INSIDE) == system.order
 
     gap, count = _even_grid(span, free.discrete)
-    moments, runs = _look(free, s, gap, count, beyond=settles)
+    moments, runs = _oversampled(free, s, gap, count, beyond=settles)
     sizes, end = np.nan_to_num(abs(runs[0])), _multiples(gap, count)[-1]
     if sizes[moments <= end].max() < (1 - _TAIL_LOST) * sizes.max():
         late = moments[np.argmax(sizes >= (1 - _TAIL_LOST / 4) * sizes.max())]
         gap, count = _even_grid(1.05 * late, free.discrete)
-        moments, runs = _look(free, s, gap, count, beyond=False)
+        moments, runs = _oversampled(free, s, gap, count, beyond=False)
 
     even = np.searchsorted(moments, _multiples(gap, count))
-    shown = _shown(moments[: even[-1] + 1], runs[0, : even[-1] + 1], even)
+    shown = _table_points(moments[: even[-1] + 1], runs[0, : even[-1] + 1], even)
     early = int(np.searchsorted(shown, even[count // 8]))
-    return moments[shown], free.vouched(moments[shown], runs[:, shown], early)[0]
+    return moments[shown], free.verified(moments[shown], runs[:, shown], early)[0]
 
 
 def _span(s: Complexes, discrete: bool) -> float:
@@ -82,14 +81,14 @@ def _multiples(gap: Fraction, count: int) -> Reals:
     return np.array([k * top / bottom for k in range(count)])
 
 
-def _look(
+def _oversampled(
     free: FreeResponse, s: Complexes, gap: Fraction, count: int, *, beyond: bool
 ) -> tuple[Reals, Reals]:
     """Follow the response on the even grid and the finer ones, perhaps beyond the table's end."""
     end = float(gap) * (count - 1)
     lives = np.where(s.real < 0, -_LIFE / s.real, end)
     horizon = max(2 * end, lives.max(initial=0)) if beyond else end
-    lengths = {gap: max(count, min(math.ceil(horizon / gap), _LONGEST_LOOK))}
+    lengths = {gap: max(count, min(math.ceil(horizon / gap), _LONGEST_GRID))}
     # Each gap is a fifth or a half of the last, so that the times stay round.
     finer, speeds, divisor = gap, abs(s), 5
     while (coarse := speeds * float(finer) > _FINE).any() and finer > (free.discrete or 1e-300):
@@ -98,19 +97,21 @@ def _look(
         needed = coarse & ((speeds * float(finer) <= _FINE) | (free.discrete and finer == 1))
         life = min(lives[coarse].max(), horizon) / float(finer)
         # A mode that outlasts its own grid is still followed, less well, on the coarser ones.
-        if needed.any() or life > _LONGEST_LOOK / 5:
-            lengths[finer] = math.ceil(min(life, _LONGEST_LOOK)) + 1
+        if needed.any() or life > _LONGEST_GRID / 5:
+            lengths[finer] = math.ceil(min(life, _LONGEST_GRID)) + 1
 
     moments, places = np.unique(
         np.concatenate([_multiples(*grid) for grid in lengths.items()]), return_index=True
     )
     runs = np.hstack([free.evenly(float(g), length) for g, length in lengths.items()])[:, places]
-    with free.budget.reserving():
-        looked = free.vouched(moments, runs.copy(), int(np.searchsorted(moments, end / 8)), _ROUGH)
-    return moments, looked
+    with budget.reserving():
+        checked = free.verified(
+            moments, runs.copy(), int(np.searchsorted(moments, end / 8)), _ROUGH
+        )
+    return moments, checked
 
 
-def _shown(moments: Reals, values: Reals, even: Indices) -> Indices:
+def _table_points(moments: Reals, values: Reals, even: Indices) -> Indices:
     """Pick the points of the table. Their number grows only where it must."""
     if len(even) == len(moments) or not np.isfinite(values).all() or not values.any():
         return even
@@ -118,7 +119,7 @@ def _shown(moments: Reals, values: Reals, even: Indices) -> Indices:
     rises = [_rise(values, level) for level in (values[-1], values[abs(values).argmax()])]
     if (
         abs(values[even]).max() >= 1 - _PEAK_LOST
-        and _straying(moments, values, even).max() <= _SHAPE_LOST
+        and _interpolation_error(moments, values, even).max() <= _SHAPE_LOST
         and all(
             np.isin(rise, even, kind="table").sum() >= min(_ON_RISE, len(rise)) for rise in rises
         )
@@ -131,16 +132,16 @@ def _shown(moments: Reals, values: Reals, even: Indices) -> Indices:
         chosen[_spread(rise, 2 * _ON_RISE)] = True
     # Add the point of each stretch that strays furthest, until none strays far.
     while len(shown := np.flatnonzero(chosen)) < _MOST_POINTS:
-        straying = _straying(moments, values, shown)
-        worst = np.maximum.reduceat(straying, shown)[np.cumsum(chosen) - 1]
-        if not len(more := np.flatnonzero((straying == worst) & (straying > _SHAPE_KEPT))):
+        error = _interpolation_error(moments, values, shown)
+        worst = np.maximum.reduceat(error, shown)[np.cumsum(chosen) - 1]
+        if not len(more := np.flatnonzero((error == worst) & (error > _SHAPE_KEPT))):
             break
-        chosen[more[np.argsort(-straying[more])[: _MOST_POINTS - len(shown)]]] = True
+        chosen[more[np.argsort(-error[more])[: _MOST_POINTS - len(shown)]]] = True
     chosen[_spread(even[~chosen[even]], max(len(even) - len(shown), 0))] = True
     return np.flatnonzero(chosen)
 
 
-def _straying(moments: Reals, values: Reals, shown: Indices) -> Reals:
+def _interpolation_error(moments: Reals, values: Reals, shown: Indices) -> Reals:
     return np.asarray(abs(np.interp(moments, moments[shown], values[shown]) - values))
 
 

@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.numerics.doubles import Reals
-from ss2tf_excel.lti.numerics.rationals import Poly, middle, rounded, row_of
+from ss2tf_excel.lti.numerics import Poly, Reals
+from ss2tf_excel.lti.numerics.clusters import matched
+from ss2tf_excel.lti.numerics.polynomial import cancelled
+from ss2tf_excel.lti.numerics.rationals import midpoint, rounded
 from ss2tf_excel.lti.numerics.roots import roots
-from ss2tf_excel.lti.spectrum.location import Place, judge
-from ss2tf_excel.lti.spectrum.nominal import cancelled, settled_ratio
-from ss2tf_excel.lti.systems import eigenvalues
-from ss2tf_excel.lti.systems.system import System
+from ss2tf_excel.lti.spectrum.location import Region, locate
+from ss2tf_excel.lti.spectrum.nominal import nominal_ratio
+from ss2tf_excel.lti.systems.system import Kind, System
 from ss2tf_excel.lti.time.response import sample_times
 from ss2tf_excel.lti.time.transient import Transient
 
@@ -41,64 +42,64 @@ class StepInfo(NamedTuple):
 
 
 def step_info(system: System, band: float) -> StepInfo:
-    num, den = cancelled(system, *settled_ratio(system))
+    """Give the facts of the unit step response: times in seconds, overshoot in percent.
+
+    `band` is a share of the final value. Refuses a response that does not settle, and a system
+    whose poles rounding has lost.
+    """
+    num, den = cancelled(*nominal_ratio(system))
     _check_settles(system, den)
-    transient = Transient(num, den, system.dt is not None, system.budget)
-    course, final = _Course(transient), rounded(transient.final)
-    times, values = course.opening()
+    transient = Transient(num, den, system.dt is not None)
+    response, final = _StepResponse(transient), rounded(transient.final)
+    times, values = response.extremes()
 
     def seconds(t: float) -> float:
         return float(sample_times(np.array([t]), system.dt)[0]) if system.dt else t
 
     # The final value itself is a peak only if it is reached, not just approached.
     sizes = abs(values)
-    reached = (sizes > course.final + _FAINT) | (values < _FAINT - course.final) | (times == 0)
+    reached = (sizes > response.final + _FAINT) | (values < _FAINT - response.final) | (times == 0)
     reached = (reached | (not len(transient.s))) & (
-        sizes >= max(sizes.max(), course.final) - _FAINT
+        sizes >= max(sizes.max(), response.final) - _FAINT
     )
     at = int(reached.argmax()) if reached.any() else None
-    peak = final if at is None else float(values[at]) * rounded(middle(transient.unit))
+    peak = final if at is None else float(values[at]) * rounded(midpoint(transient.unit))
     peak_time = None if at is None else seconds(float(times[at]))
     if not final:
         return StepInfo(0.0, None, None, None, None, peak, peak_time)
 
-    low, high = (course.first_at(level, times, values) for level in _RISE)
-    beyond, below = (100 * float(x) * (x > _FAINT) for x in (course.most, -values.min()))
+    low, high = (response.first_at(level, times, values) for level in _RISE)
+    beyond, below = (100 * float(x) * (x > _FAINT) for x in (response.most, -values.min()))
     return StepInfo(
-        final, seconds(high - low), seconds(course.settling(band)), beyond, below, peak, peak_time
+        final, seconds(high - low), seconds(response.settling(band)), beyond, below, peak, peak_time
     )
 
 
 def _check_settles(system: System, den: Poly) -> None:
     """Refuse if a pole that is not stable is still there once exact factors have cancelled."""
-    verdicts = judge(system, eigenvalues.POLES)
-    if verdicts.count(Place.INSIDE) == system.order:
+    poles = locate(system, Kind.POLES)
+    if poles.count(Region.INSIDE) == system.order:
         return
-    left, stored = (
-        roots(row_of(den), system.budget),
-        eigenvalues.roots_of(system, eigenvalues.POLES).stored,
-    )
-    for place, why in (
-        (Place.OUTSIDE, "it is unstable"),
-        (Place.DC, "it has an integrator"),
-        (Place.BOUNDARY, "it has an undamped oscillation"),
+    left = poles.regions[np.isin(poles.values, matched(roots(den), poles.values))]
+    for region, why in (
+        (Region.OUTSIDE, "it is unstable"),
+        (Region.DC, "it has an integrator"),
+        (Region.BOUNDARY, "it has an undamped oscillation"),
     ):
-        for i in np.flatnonzero(verdicts.places == place):
-            pole = verdicts.values[i] if place == Place.DC else stored[i]
-            if (abs(left - pole) <= 1e-11 * abs(pole)).any():
-                raise InputError(f"the step response does not settle: {why}")
+        if region in left:
+            raise InputError(f"the step response does not settle: {why}")
 
 
-class _Course:
+class _StepResponse:
     """The response in the transient's unit, in which the final value is 1 or 0."""
 
     def __init__(self, transient: Transient) -> None:
         self.transient, self.discrete = transient, transient.discrete
         self.final = float(bool(transient.final))
         self.most = 0.0  # The furthest beyond the final value, which keeps more digits by itself.
-        unit = middle(transient.unit)
+        unit = midpoint(transient.unit)
         exact = [(value - transient.final) / unit for value in transient.first_values]
-        self._head = np.array([int(value.p) / int(value.q) for value in exact])
+        self._head = np.array([float(value) for value in exact])
 
     def _at(self, t: float, derivative: int = 0) -> float:
         return float(self.transient.at(np.array([t]), derivative)[0])
@@ -109,7 +110,7 @@ class _Course:
         step = _STEP / float(speeds[alive].max() if alive.any() else speeds.min())
         return max(1.0, math.floor(step)) if self.discrete else step
 
-    def _stretch(self, start: float, step: float) -> tuple[Reals, Reals]:
+    def _monotonic_pieces(self, start: float, step: float) -> tuple[Reals, Reals]:
         """Give times, with the transient at each, between which it is monotonic."""
         times = start + step * np.arange(_STRETCH + 1)
         if not (self.discrete and step == 1):
@@ -133,7 +134,7 @@ class _Course:
         changes = np.flatnonzero(np.sign(slope[:-1]) * np.sign(slope[1:]) < 0)
         return np.array([_zero(lambda t: self._at(t, 1), *times[i : i + 2]) for i in changes])
 
-    def opening(self) -> tuple[Reals, Reals]:
+    def extremes(self) -> tuple[Reals, Reals]:
         """Follow the response until it has risen, and can set no new extreme."""
         samples: Reals = np.arange(len(self._head), dtype=float)
         pieces = [(samples, self._head)]
@@ -144,7 +145,7 @@ class _Course:
                 break
             if not self.final and to_come <= max(most, -least, _FAINT):
                 break
-            times, values = self._stretch(t, self._step(t))
+            times, values = self._monotonic_pieces(t, self._step(t))
             pieces.append((times[1:], values[1:]))
             t, least, most = float(times[-1]), min(least, values.min()), max(most, values.max())
         self.most = float(most)
@@ -171,7 +172,7 @@ class _Course:
                 step = self._step(end)
                 while (finer := self._step(max(start, end - _STRETCH * step))) < step:
                     step = max(finer, step // 2 if self.discrete else step / 2)
-                times, values = self._stretch(max(start, end - _STRETCH * step), step)
+                times, values = self._monotonic_pieces(max(start, end - _STRETCH * step), step)
                 if len(outside := np.flatnonzero(abs(values[:-1]) > edge)):
                     side = np.sign(values[outside[-1]])
                     return self._crossing(lambda e: band - side * e, *times[outside[-1] :][:2])  # noqa: B023

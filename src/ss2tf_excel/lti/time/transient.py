@@ -12,14 +12,14 @@ import flint
 import numpy as np
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.numerics.budget import Budget
-from ss2tf_excel.lti.numerics.doubles import Reals
-from ss2tf_excel.lti.numerics.rationals import Poly, row_of
+from ss2tf_excel.lti.numerics import Poly, Reals, budget, costs
+from ss2tf_excel.lti.numerics.polynomial import roots_at_origin
 from ss2tf_excel.lti.numerics.roots import roots
 
 ADVICE = "The response is too long or has too many modes to follow. Reduce the model"
 _FEW_POWERS = 8  # of t. More could overflow in doubles.
 _CANCELLING = 1e3  # Modes this many times the size of the response are not added up in doubles.
+_ADDS_UP = 1e-30  # The modes must give the first value to this share of the response.
 
 
 class Mode(NamedTuple):
@@ -30,12 +30,12 @@ class Mode(NamedTuple):
 class Transient:
     """The response less its final value, in multiples of `unit`, from the time `start` on."""
 
-    def __init__(self, num: Poly, den: Poly, discrete: bool, budget: Budget) -> None:
-        self.budget, self.discrete = budget, discrete
+    def __init__(self, num: Poly, den: Poly, discrete: bool) -> None:
+        self.discrete = discrete
         # Poles at z = 0 have no mode. They act on the first samples only, which are kept exactly.
-        self.start = next(k for k, c in enumerate(den.coeffs()) if c) if discrete else 0
+        self.start = roots_at_origin(den) if discrete else 0
         self.final = num(int(discrete)) / den(int(discrete))
-        self.first_values = _first_values(num, den, self.start + 1, budget)
+        self.first_values = _first_values(num, den, self.start + 1)
         self.bits = 192 + 8 * den.degree()
         while not self._find_modes(num, den):
             self.bits *= 3
@@ -59,20 +59,20 @@ class Transient:
     def _find_modes(self, num: Poly, den: Poly) -> bool:
         """Tell whether, at this precision, they add up to the first value."""
         n, with_step = den.degree(), den * Poly([-int(self.discrete), 1])
-        self.budget.spend(1e-4 + n**2 * 1e-9 * self.bits**1.5, ADVICE)
+        budget.spend(costs.residues(n, self.bits), ADVICE)
         self.unit = flint.arb(1)
         with flint.ctx.workprec(self.bits):
             self._modes = [
                 _mode(flint.acb_poly(num), flint.acb_poly(with_step), pole, times, self.discrete)
                 for factor, times in den.right_shift(self.start).factor_squarefree()[1]
-                for pole in _refined(factor, self.budget)
+                for pole in _refined(factor)
             ]
             self._slopes = [self._modes]
             size = abs(self.final) + abs(self.first_values[-1]) or abs(
                 num.leading_coefficient() / den.leading_coefficient()
             )
             error = self._precise(self.start, 0) - (self.first_values[-1] - self.final)
-            return bool(abs(error) <= 1e-30 * flint.arb(size))
+            return bool(abs(error) <= _ADDS_UP * flint.arb(size))
 
     def _rescale(self, unit: flint.arb) -> None:
         self.unit *= unit
@@ -105,12 +105,12 @@ class Transient:
         """Give the transient, or its first or second derivative."""
         terms = self._terms[derivative]
         if self._in_doubles:
-            self.budget.spend(2e-5 + len(times) * terms.size * 8e-8, ADVICE)
+            budget.spend(costs.modal_sum(terms.size, len(times)), ADVICE)
             t = times[:, None]
             return np.asarray(
                 ((np.exp(t * self.s) @ terms) * t ** np.arange(terms.shape[1])).real.sum(axis=1)
             )
-        self.budget.spend(len(times) * (1e-5 + terms.size * 4e-8 * self.bits), ADVICE)
+        budget.spend(costs.ball_modal_sum(terms.size, len(times), self.bits), ADVICE)
         with flint.ctx.workprec(self.bits):
             return np.array([float(self._precise(t, derivative)) for t in times.tolist()])
 
@@ -122,13 +122,13 @@ class Transient:
         return np.asarray(np.exp(logs).sum(axis=1))
 
     def bound(self, t: float) -> float:
+        """Bound the transient from a time on."""
         return float(self.sizes(t).sum())
 
 
-def _first_values(num: Poly, den: Poly, count: int, budget: Budget) -> list[flint.fmpq]:
+def _first_values(num: Poly, den: Poly, count: int) -> list[flint.fmpq]:
     """Give the response at the first samples, or at time 0, by long division."""
-    n = den.degree()
-    budget.spend(count**2 * (n - count + 2) * 1e-7, ADVICE)
+    budget.spend(costs.long_division(den.degree(), count), ADVICE)
     series = num.left_shift(count - 1) // den
     values = [series[count - 1]]
     for k in range(count - 2, -1, -1):
@@ -136,13 +136,13 @@ def _first_values(num: Poly, den: Poly, count: int, budget: Budget) -> list[flin
     return values
 
 
-def _refined(factor: Poly, budget: Budget) -> list[flint.acb]:
+def _refined(factor: Poly) -> list[flint.acb]:
     """Take simple roots to the working precision, by Weierstrass's corrections."""
     bits, n = flint.ctx.prec, factor.degree()
     poly = flint.acb_poly(factor / factor.leading_coefficient())
-    z = [flint.acb(root) for root in roots(row_of(factor), budget).tolist()]
+    z = [flint.acb(root) for root in roots(factor).tolist()]
     for _ in range(math.ceil(math.log2(bits / 8))):
-        budget.spend(n**2 * 1e-8 * bits, ADVICE)
+        budget.spend(costs.root_sweep(n, bits), ADVICE)
         z = [(a - poly(a) / math.prod(a - b for b in z if b is not a)).mid() for a in z]
     if not all(root.is_finite() for root in z):
         raise NumericError("the poles could not be told apart. Reduce or rescale the model")

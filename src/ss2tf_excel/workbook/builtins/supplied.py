@@ -9,11 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from ss2tf_excel.lti.numerics.doubles import Reals
+from ss2tf_excel.lti.numerics import Reals
 from ss2tf_excel.workbook.book import CALC, NOT_AVAILABLE, NUM, VALUE, ErrorValue
 from ss2tf_excel.workbook.builtins import imaginary, lookups, scalars
 from ss2tf_excel.workbook.builtins.arguments import SKIPPED, Argument, Cell, Cells, side_by_side
-from ss2tf_excel.workbook.engine import adapter
 
 
 def names(text: str) -> frozenset[str]:
@@ -39,12 +38,6 @@ _LARGEST_UNIT = 2000
 
 def _each(function: Callable[..., Cell], *arguments: Argument) -> Cells:
     return [[function(*cells) for cells in row] for row in side_by_side(arguments)]
-
-
-def _each_in_engine(name: str, *arguments: Argument) -> Cells:
-    rows = [list(row) for row in side_by_side(arguments)]
-    results = iter(adapter.apply(name, [cells for row in rows for cells in row]))
-    return [[next(results) for _ in row] for row in rows]
 
 
 def _all_cells(function: Callable[..., Cell], *arguments: Argument) -> Cells:
@@ -117,7 +110,6 @@ OWN: dict[str, Callable[..., Cells]] = {
 }
 # We stand in for these only where an argument may be an array, not a range.
 FOR_ARRAYS: dict[str, Callable[..., Cells]] = {
-    **{name: partial(_each_in_engine, name) for name in ELEMENTWISE},
     "INDEX": lookups.index,
     "IFERROR": partial(_instead, lambda value: isinstance(value, ErrorValue)),
     "IFNA": partial(_instead, lambda value: value == NOT_AVAILABLE),

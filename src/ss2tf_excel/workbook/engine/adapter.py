@@ -14,10 +14,10 @@ from xml.sax.saxutils import escape, quoteattr
 import formualizer as fz
 
 from ss2tf_excel.errors import Unsupported, WorkbookError
-from ss2tf_excel.lti.numerics.doubles import SMALLEST
+from ss2tf_excel.lti.numerics import SMALLEST
 from ss2tf_excel.workbook.address import Position, a1
 from ss2tf_excel.workbook.book import CALC, ErrorValue, Value, Values
-from ss2tf_excel.workbook.builtins.arguments import Cell, Cells
+from ss2tf_excel.workbook.builtins.arguments import Argument, Cell, Cells, side_by_side
 from ss2tf_excel.workbook.formulas.tokens import unparsable
 from ss2tf_excel.workbook.xlsx import cellxml
 
@@ -105,8 +105,10 @@ def knows(function: str) -> bool:
         return True
 
 
-def apply(function: str, calls: list[tuple[Cell, ...]]) -> list[Cell]:
-    """Call a built-in function once for each list of single values."""
+def apply(function: str, *arguments: Argument) -> Cells:
+    """Spread a built-in function of single values over arrays."""
+    rows = [list(row) for row in side_by_side(arguments)]
+    calls = [cells for row in rows for cells in row]
     workbook, width = _scratch(), len(calls[0])
     workbook.set_values_batch(
         "S", 1, 1, [[to_raw(c) if c is not None else c for c in call] for call in calls]
@@ -115,7 +117,8 @@ def apply(function: str, calls: list[tuple[Cell, ...]]) -> list[Cell]:
         cells = ",".join(a1((row, column)) for column in range(1, width + 1))
         workbook.set_formula("S", row, width + 1, f"={function}({cells})")
     workbook.evaluate_all()
-    return [from_raw(workbook.get_value("S", row, width + 1)) for row in range(1, len(calls) + 1)]
+    results = (from_raw(workbook.get_value("S", k + 1, width + 1)) for k in range(len(calls)))
+    return [[next(results) for _ in row] for row in rows]
 
 
 class Stopped(WorkbookError):

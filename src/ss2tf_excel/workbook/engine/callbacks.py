@@ -5,12 +5,13 @@ note is filed under the formula's number, and a later call replaces it.
 """
 
 from collections.abc import Callable
+from functools import partial
 from inspect import signature
 
 from ss2tf_excel.cells import Rectangle
-from ss2tf_excel.cells.call import failure
 from ss2tf_excel.errors import EXCEL_ERRORS
 from ss2tf_excel.udfs import FUNCTIONS
+from ss2tf_excel.udfs.call import failure
 from ss2tf_excel.workbook.book import ErrorValue
 from ss2tf_excel.workbook.builtins import supplied
 from ss2tf_excel.workbook.builtins.arguments import SKIPPED
@@ -64,7 +65,8 @@ class Callbacks:
         for source, raw in zip(sources, given, strict=True):
             if isinstance(source, Watched):
                 evidence.seen[source.slot] = adapter.cells_of(raw)
-        function = supplied.OWN.get(name) or supplied.FOR_ARRAYS[name]
+        own = supplied.OWN.get(name) or supplied.FOR_ARRAYS.get(name)
+        function = own or partial(adapter.apply, name)
         return adapter.raw_of(function(*(evidence.argument(s) or SKIPPED for s in sources)))
 
     def watch(self, site: float, slot: float, value: Raw) -> Raw:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ss2tf_excel.cells.reading.points import MOST_POINTS
 from ss2tf_excel.errors import Unsupported
-from ss2tf_excel.lti.models.model import MOST_STATES
+from ss2tf_excel.lti.models import MOST_STATES
 from ss2tf_excel.workbook.address import COLUMNS, ROWS, Area, Position, qualified
 from ss2tf_excel.workbook.engine.surroundings import Surroundings
 from ss2tf_excel.workbook.engine.translation import Range, Translation

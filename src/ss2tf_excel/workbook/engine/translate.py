@@ -260,7 +260,9 @@ class _Translator:
         if name in supplied.OWN and scope.address:
             self.record.unproved(f"{name} as a reference")
         if (name in supplied.OWN and not (scope.address and adapter.knows(name))) or (
-            name in supplied.FOR_ARRAYS and array and not gives_reference
+            (name in supplied.FOR_ARRAYS or name in supplied.ELEMENTWISE)
+            and array
+            and not gives_reference
         ):
             text = self._own(name, pieces, scope)
         else:

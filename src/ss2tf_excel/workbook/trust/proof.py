@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from ss2tf_excel.workbook.builtins.arguments import Argument
-from ss2tf_excel.workbook.builtins.supplied import names
 
 
 class Takes(Enum):
@@ -59,25 +58,3 @@ class Proof:
             and all(len(set(lengths) - {1}) <= 1 for lengths in zip(*shapes, strict=True))
             and (self.when is None or bool(self.when(*arguments)))
         )
-
-
-PLAIN = names("number blank word")  # A word is text that nothing could take for a number.
-NUMBER = Parameter(Takes.ONE, PLAIN | {"error"})
-FIGURE = Parameter(Takes.ONE, names("number"))
-NUMBER_OR_0 = Parameter(Takes.ONE, NUMBER.kinds, may_skip=True)
-OPERAND = Parameter(Takes.ONE, PLAIN | {"error", "logical"})
-CONDITION = Parameter(Takes.ONE, names("number blank logical error"), may_skip=True)
-TEXT = Parameter(Takes.ONE, names("word digits blank"))
-ANY = Parameter(Takes.ONE)
-OPTION = Parameter(Takes.ONE, may_skip=True)
-BRANCH = Parameter(Takes.BRANCH, may_skip=True)
-TERMS = Parameter(Takes.RANGE, names("number error"))
-SAMPLE = Parameter(Takes.RANGE, names("number"), PLAIN | {"digits", "logical"})
-CONDITIONS = Parameter(Takes.RANGE, names("number logical"), names("number logical"))
-CELLS = Parameter(Takes.RANGE)
-CRITERION = Parameter(Takes.ONE, names("number word digits"))
-SEARCHED = Parameter(Takes.RANGE, PLAIN, PLAIN)
-ARRAY = Parameter(Takes.ARRAY)
-MATRIX = Parameter(Takes.ARRAY, names("number"))
-PAIRED = Parameter(Takes.ARRAY, PLAIN | {"digits", "logical"})
-PLACE = Parameter(Takes.PLACE)

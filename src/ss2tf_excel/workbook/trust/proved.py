@@ -10,37 +10,33 @@ from typing import Any
 
 from ss2tf_excel.workbook.builtins.supplied import names
 from ss2tf_excel.workbook.trust import conditions as given
-from ss2tf_excel.workbook.trust.proof import (
-    ANY,
-    ARRAY,
-    BRANCH,
-    CELLS,
-    CONDITION,
-    CONDITIONS,
-    CRITERION,
-    FIGURE,
-    MATRIX,
-    NUMBER,
-    NUMBER_OR_0,
-    OPERAND,
-    OPTION,
-    PAIRED,
-    PLACE,
-    PLAIN,
-    SAMPLE,
-    SEARCHED,
-    TERMS,
-    TEXT,
-    Parameter,
-    Proof,
-    Takes,
-)
+from ss2tf_excel.workbook.trust.proof import Parameter, Proof, Takes
 
 
 def _function(*parameters: Parameter, **rest: Any) -> Proof:
     return Proof(parameters, **rest)
 
 
+PLAIN = names("number blank word")  # A word is text that nothing could take for a number.
+NUMBER = Parameter(Takes.ONE, PLAIN | {"error"})
+FIGURE = Parameter(Takes.ONE, names("number"))
+NUMBER_OR_0 = Parameter(Takes.ONE, NUMBER.kinds, may_skip=True)
+OPERAND = Parameter(Takes.ONE, PLAIN | {"error", "logical"})
+CONDITION = Parameter(Takes.ONE, names("number blank logical error"), may_skip=True)
+TEXT = Parameter(Takes.ONE, names("word digits blank"))
+ANY = Parameter(Takes.ONE)
+OPTION = Parameter(Takes.ONE, may_skip=True)
+BRANCH = Parameter(Takes.BRANCH, may_skip=True)
+TERMS = Parameter(Takes.RANGE, names("number error"))
+SAMPLE = Parameter(Takes.RANGE, names("number"), PLAIN | {"digits", "logical"})
+CONDITIONS = Parameter(Takes.RANGE, names("number logical"), names("number logical"))
+CELLS = Parameter(Takes.RANGE)
+CRITERION = Parameter(Takes.ONE, names("number word digits"))
+SEARCHED = Parameter(Takes.RANGE, PLAIN, PLAIN)
+ARRAY = Parameter(Takes.ARRAY)
+MATRIX = Parameter(Takes.ARRAY, names("number"))
+PAIRED = Parameter(Takes.ARRAY, PLAIN | {"digits", "logical"})
+PLACE = Parameter(Takes.PLACE)
 _COMPLEX = Parameter(Takes.ONE, names("number word digits blank error"))
 _FILLED = names("number word digits error")
 _COMPLEXES = Parameter(Takes.RANGE, _FILLED, _FILLED)

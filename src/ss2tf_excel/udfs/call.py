@@ -6,9 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ss2tf_excel.cells import Rectangle, cache
-from ss2tf_excel.cells.quiet import Quiet
+from ss2tf_excel.cells import Rectangle
 from ss2tf_excel.errors import Refusal
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.numerics.memory import STORE
+from ss2tf_excel.udfs import cache
+from ss2tf_excel.udfs.quiet import Quiet
 
 _LONGEST_SENTENCE = 254
 _log = logging.getLogger("ss2tf_excel")
@@ -32,7 +35,8 @@ def answer(body: Callable[..., Rectangle], arguments: tuple[object, ...]) -> Rec
         known: Rectangle | None = cache.RESULTS.get(key) if key else None
         if known:
             return known
-        with _calculating, _quiet, np.errstate(all="ignore"):
+        with _calculating, _quiet, np.errstate(all="ignore"), Budget():
+            STORE.set(cache.RESULTS)
             try:
                 result = body(*arguments)
             except Refusal as refusal:

@@ -1,0 +1,106 @@
+"""The exact algebra of series, parallel and feedback. Nothing cancels, so hidden modes stay.
+
+Each part has one input and one output. A sum that leaves only the rounding of the cells is 0.
+"""
+
+from collections.abc import Callable
+from functools import reduce
+
+import flint
+import numpy as np
+
+from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.models import Form, Model, StateSpace, TransferFunction
+from ss2tf_excel.lti.models.realization import exact_matrices
+from ss2tf_excel.lti.numerics import Poly, budget, costs
+from ss2tf_excel.lti.numerics.polynomial import bits_of
+from ss2tf_excel.lti.numerics.rationals import Fractions, only_rounding, rounded_array
+
+_Pair = tuple[Poly, Poly]  # a numerator and a denominator
+_NO_SOLUTION = "the loop has no solution: going round it gives the signal back as it was, at once"
+
+
+def series(parts: list[Form]) -> Form:
+    """Give the product."""
+
+    def of_models(first: Model, second: Model) -> Model:
+        A = _block_diagonal(first.A, second.A)
+        A[first.states :, : first.states] = second.B * first.C
+        B, C = np.vstack([first.B, second.B * first.D]), np.hstack([second.D * first.C, second.C])
+        return Model(A, B, C, second.D * first.D)
+
+    return _joined(parts, of_models, lambda a, b: (a[0] * b[0], a[1] * b[1]))
+
+
+def parallel(parts: list[Form]) -> Form:
+    """Give the sum."""
+
+    def of_models(first: Model, second: Model) -> Model:
+        B, C = np.vstack([first.B, second.B]), np.hstack([first.C, second.C])
+        return Model(_block_diagonal(first.A, second.A), B, C, _add(first.D, second.D))
+
+    return _joined(
+        parts, of_models, lambda a, b: (_sum_of_products(a[0], b[1], b[0], a[1]), a[1] * b[1])
+    )
+
+
+def feedback(parts: list[Form], sign: int = -1) -> Form:
+    """Give G / (1 − sign G H) of the parts G and H. Refuses an algebraic loop with no solution."""
+
+    def of_models(G: Model, H: Model) -> Model:
+        if not (difference := _add(np.ones((1, 1), object), -sign * G.D * H.D).item()):
+            raise InputError(_NO_SOLUTION)
+        # G's input is u = k r + U x, and the output is y = k D r + Y x.
+        k = 1 / flint.fmpq(difference)
+        U, Y = k * sign * np.hstack([H.D * G.C, H.C]), k * np.hstack([G.C, sign * G.D * H.C])
+        A = _add(_block_diagonal(G.A, H.A), np.vstack([G.B * U, H.B * Y]))
+        return Model(A, k * np.vstack([G.B, H.B * G.D]), Y, k * G.D)
+
+    def of_ratios(G: _Pair, H: _Pair) -> _Pair:
+        if not (denominator := _sum_of_products(G[1], H[1], -sign * G[0], H[0])):
+            raise InputError(_NO_SOLUTION)
+        return G[0] * H[1], denominator
+
+    return _joined(parts, of_models, of_ratios)
+
+
+def _joined(
+    parts: list[Form],
+    of_models: Callable[[Model, Model], Model],
+    of_ratios: Callable[[_Pair, _Pair], _Pair],
+) -> Form:
+    """Give a block, rounded once, if any part is one. The sample time is left to the caller."""
+    rows = [part for part in parts if isinstance(part, TransferFunction)]
+    if len(rows) < len(parts):
+        model = reduce(of_models, map(exact_matrices, parts))
+        return StateSpace(Model(*map(rounded_array, model)))
+    bits = bits_of(*(poly for part in rows for poly in part.polynomials))
+    products = len(rows) * sum(part.degree for part in rows)
+    budget.spend(costs.polynomial_products(products, bits), "Write the parts more simply")
+    top, bottom = reduce(of_ratios, ((part.numerators[0], part.denominator) for part in rows))
+    return TransferFunction([top], bottom)
+
+
+def _block_diagonal(first: Fractions, second: Fractions) -> Fractions:
+    joined = np.zeros((len(first) + len(second),) * 2, dtype=object)
+    joined[: len(first), : len(first)], joined[len(first) :, len(first) :] = first, second
+    return joined
+
+
+def _add(first: Fractions, second: Fractions) -> Fractions:
+    """Add, and set to 0 what only the rounding of the cells leaves."""
+    total: Fractions = first + second
+    for i, j in np.argwhere((first != 0) & (second != 0)):
+        if only_rounding(flint.fmpq(total[i, j]), abs(flint.fmpq(first[i, j]))):
+            total[i, j] = 0
+    return total
+
+
+def _sum_of_products(a: Poly, b: Poly, c: Poly, d: Poly) -> Poly:
+    """Give a b + c d in the same way."""
+    total, terms = a * b + c * d, _sizes(a) * _sizes(b) + _sizes(c) * _sizes(d)
+    return Poly([0 if only_rounding(x, terms[k] / 2) else x for k, x in enumerate(total.coeffs())])
+
+
+def _sizes(poly: Poly) -> Poly:
+    return Poly(list(map(abs, poly.coeffs())))

@@ -1,0 +1,79 @@
+"""What a model's matrices show in doubles: their structure, and estimates of their roots."""
+
+from contextlib import suppress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ss2tf_excel.lti.models import Model
+from ss2tf_excel.lti.numerics import Complexes, Reals
+from ss2tf_excel.lti.numerics.clusters import nearest
+
+SMALL = 16  # Up to this many states, looking for blocks costs more than it saves.
+
+
+def balanced(model: Model) -> Model:
+    """Change the states' units by powers of two so that A's rows and columns match in size.
+
+    Parlett and Reinsch, "Balancing a matrix for calculation of eigenvalues and eigenvectors", 1969.
+    """
+    from scipy.linalg import matrix_balance
+
+    A, (units, _) = matrix_balance(model.A, permute=False, separate=True)
+    B, C = model.B / units[:, None], model.C * units
+    lossless = (B * units[:, None] == model.B).all() and (C / units == model.C).all()
+    return Model(A, B, C, model.D) if lossless else model
+
+
+def eigenvalues(A: Reals) -> Complexes:
+    """Estimate the poles, with nothing to vouch for them. NaN where the solver fails."""
+    try:
+        return np.linalg.eigvals(A).astype(complex)
+    except np.linalg.LinAlgError:
+        return np.full(len(A), np.nan, dtype=complex)
+
+
+def invariant_zeros(model: Model, count: int) -> Complexes:
+    """Estimate the `count` smallest roots of det [A − sI, B; C, D]. NaN where the solver fails.
+
+    They are eigenvalues of the system pencil. The count is known exactly, which spares us the rank
+    decisions of Emami-Naeini and Van Dooren, "Computation of zeros of linear multivariable
+    systems", 1982.
+    """
+    from scipy.linalg import eigvals, matrix_balance
+
+    A, B, C, D = model
+    b, c = ((np.linalg.norm(A) or 1.0) / (np.linalg.norm(m) or 1.0) for m in (B, C))
+    pencil = np.block([[A, B * b], [C * c, D * b * c]])
+    if count and np.isfinite(pencil).all():
+        with suppress(ValueError):  # includes a failure to converge
+            pencil = matrix_balance(pencil, permute=False)[0]
+            return nearest(eigvals(pencil, np.diag([1.0] * len(A) + [0.0])), count)
+    return np.full(count, np.nan, dtype=complex)
+
+
+def irreducible_blocks(A: Reals) -> list[list[int]]:
+    """Group the states that feed each other. det(sI − A) is the product over these groups."""
+    from scipy.sparse.csgraph import connected_components
+
+    n = len(A)
+    if n <= SMALL and np.linalg.matrix_power((A != 0) + np.eye(n), n).all():
+        return [list(range(n))]  # Every state reaches every other, which is quickly seen.
+    count, labels = connected_components(A != 0, connection="strong")
+    return [np.flatnonzero(labels == label).tolist() for label in range(count)]
+
+
+def structurally_minimal(model: Model) -> Model:
+    """Drop the states on no path from the input to the first output."""
+
+    def reach(links: Reals, start: Reals) -> NDArray[np.bool_]:
+        seen = start != 0
+        while ((more := seen | (links[:, seen] != 0).any(axis=1)) != seen).any():
+            seen = more
+        return np.asarray(seen)
+
+    A, B, C, D = model
+    kept = np.flatnonzero(reach(A, B[:, 0]) & reach(A.T, C[0]))
+    if len(kept) == len(A):
+        return model
+    return Model(A[np.ix_(kept, kept)], B[kept], C[:, kept], D).with_a_state()

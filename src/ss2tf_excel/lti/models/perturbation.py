@@ -1,0 +1,55 @@
+"""Copies of a model in which every cell is moved in its last digit: by 1e-15 to 3e-15 of itself.
+
+What differs in such a copy is decided by the rounding of the cells. Copies are numbered, and each
+has one fixed pattern of moves, which is applied in doubles or exactly. The rule is ours.
+"""
+
+import random
+from functools import cache
+from itertools import cycle
+
+import numpy as np
+
+from ss2tf_excel.lti.models import LARGEST_WHOLE, Model
+from ss2tf_excel.lti.numerics import LARGEST, Poly, Reals
+from ss2tf_excel.lti.numerics.polynomial import integer_row
+
+AS_STORED = 0  # in place of a copy's number: the model itself
+COPIES, MORE_COPIES = (1, 2, 3), (5, 6, 7)
+STRAY_COPY = 4  # Also halves the cells below 1e-12, such as COS(PI()/2).
+LAST_DIGIT = 1e-15
+COARSE = 1e-10  # What survives moves of this size, and doubles, is safe from the last digit.
+_BITS = 62
+
+
+@cache
+def _moves(copy: int, part: int) -> Reals:
+    """Give numbers from 1 to 3 in size, of either sign. Their count is prime, so no row repeats."""
+    rng = random.Random(4 * copy + part)
+    return np.array([(1 + 2 * rng.random()) * (-1) ** (rng.random() < 0.5) for _ in range(1021)])
+
+
+def perturbed(model: Model, copy: int = 1, size: float = LAST_DIGIT) -> Model:
+    """Give a copy in doubles. Whole numbers move too, to show the rounding of what is done next."""
+    moved = (m * (1 + size * np.resize(_moves(copy, i), m.shape)) for i, m in enumerate(model))
+    return Model(*(np.clip(m, -LARGEST, LARGEST) for m in moved))
+
+
+def perturbed_integers(entries: list[int], copy: int, part: int) -> tuple[list[int], int]:
+    """Move one matrix or row of a copy exactly. Give it times 2**shift, and the shift."""
+    shift = max(0, _BITS - min((x.bit_length() for x in entries if x), default=0))
+    moves = cycle((_moves(copy, part)[: len(entries)] * (LAST_DIGIT * 2**_BITS)).tolist())
+    return [(x << shift) + ((x << shift) * int(next(moves)) >> _BITS) for x in entries], shift
+
+
+def is_whole_row(poly: Poly) -> bool:
+    """Tell whether coefficients hold no rounding."""
+    return bool(poly.denom() == 1 and all(abs(c) < LARGEST_WHOLE for c in poly.coeffs()))
+
+
+def perturbed_row(poly: Poly, degree: int, copy: int, part: int) -> Poly:
+    """Move coefficients that are themselves the cells. A row of whole numbers stays."""
+    if copy == AS_STORED or is_whole_row(poly):
+        return poly
+    entries, shift = perturbed_integers(integer_row(poly, degree), copy, part)
+    return Poly(entries[::-1], poly.denom() << shift)

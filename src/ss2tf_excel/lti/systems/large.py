@@ -1,0 +1,42 @@
+"""Gain, zeros and poles of a model too large for its exact polynomials."""
+
+import flint
+import numpy as np
+
+from ss2tf_excel.lti.conversion import exact
+from ss2tf_excel.lti.models import TINY, Model
+from ss2tf_excel.lti.models.matrices import balanced, eigenvalues, invariant_zeros
+from ss2tf_excel.lti.models.perturbation import perturbed
+from ss2tf_excel.lti.numerics import Complexes, budget, costs
+from ss2tf_excel.lti.numerics.clusters import MARGIN, Roots, distances
+from ss2tf_excel.lti.systems.system import Kind
+
+_AGREED = 1e-7  # Eigenvalues in doubles stand when those of perturbed copies agree to this.
+
+
+def estimates(model: Model, kind: Kind, count: int) -> Complexes:
+    """Give the poles, or `count` zeros, with nothing to vouch for them."""
+    return invariant_zeros(model, count) if kind is Kind.ZEROS else eigenvalues(model.A)
+
+
+def checked_roots(model: Model, kind: Kind, count: int) -> Roots:
+    """Give the same, and mark as unverified those that perturbed copies do not confirm."""
+    budget.spend((14 if kind is Kind.ZEROS else 4) * costs.eigenproblem(model.states))
+    # Reversing the states changes the solver's rounding as well as the cells'.
+    flipped = Model(model.A[::-1, ::-1], model.B[::-1], model.C[:, ::-1], model.D)
+    models = [balanced(m) for m in (model, perturbed(model, 1), perturbed(flipped, 2))]
+    values, *others = [estimates(m, kind, count) for m in models]
+
+    spread = np.max([distances(values, other) for other in others], axis=0)
+    at_zero = abs(values) <= np.minimum(TINY * np.linalg.norm(models[0].A, 1), MARGIN * spread)
+    unverified = frozenset(np.flatnonzero(~(at_zero | (spread <= _AGREED * abs(values)))).tolist())
+    return Roots.of(values, at_zero, unverified, exact=False).with_perturbed(others)
+
+
+def leading_term(model: Model) -> tuple[flint.fmpq, int]:
+    """Give the first Markov parameter that is no artifact, and so the numerator's degree."""
+    terms = zip(exact.markov_parameters(model), exact.markov_parameters(model, 1), strict=True)
+    for lag, (term, moved) in enumerate(terms):
+        if abs(moved - term) * MARGIN < abs(term):
+            return term, model.states - lag
+    return flint.fmpq(), 0

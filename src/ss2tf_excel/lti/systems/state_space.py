@@ -1,0 +1,154 @@
+"""A system that is given by its matrices.
+
+Small models take the roots of the exact polynomials. Large ones take SciPy's eigenvalues, checked
+against those of perturbed copies, and return to the polynomials where that check fails.
+"""
+
+from contextlib import suppress
+from functools import cached_property
+
+import flint
+import numpy as np
+
+from ss2tf_excel.errors import NumericError
+from ss2tf_excel.lti.conversion import artifacts, exact, floating
+from ss2tf_excel.lti.conversion.artifacts import RowsOf
+from ss2tf_excel.lti.conversion.convert import Conversion, Method, convert
+from ss2tf_excel.lti.models import Model, StateSpace
+from ss2tf_excel.lti.models.matrices import (
+    balanced,
+    eigenvalues,
+    invariant_zeros,
+    irreducible_blocks,
+    structurally_minimal,
+)
+from ss2tf_excel.lti.models.perturbation import AS_STORED, COARSE, perturbed
+from ss2tf_excel.lti.numerics import Complexes, Poly, Reals, budget, costs
+from ss2tf_excel.lti.numerics.clusters import Roots, distances
+from ss2tf_excel.lti.numerics.polynomial import rounded_rows
+from ss2tf_excel.lti.numerics.roots import roots
+from ss2tf_excel.lti.systems import large, resolvent
+from ss2tf_excel.lti.systems.system import Kind, System, remembered
+
+_SMALL = 100  # states
+_RANK = 1e-10  # A singular value below this share of the largest counts as 0.
+
+
+class StateSpaceSystem(System):
+    """Its cells are the matrices, so its coefficients may hold artifacts of their rounding."""
+
+    def __init__(self, form: StateSpace) -> None:
+        self.form, self.model = form, form.model
+
+    def cells(self) -> object:
+        return [(matrix.shape, matrix.tobytes()) for matrix in self.model]
+
+    @property
+    def order(self) -> int:
+        return self.model.states
+
+    @cached_property
+    def is_exact(self) -> bool:
+        return self.model.whole
+
+    @remembered
+    def rows(self, copy: int, /) -> list[Poly]:
+        return exact.transfer(self.model, copy)
+
+    def trimmed_rows(self, copies: RowsOf | None = None) -> list[Poly]:
+        return artifacts.trimmed(self.model, copies) if copies else self._trimmed_rows()
+
+    @remembered
+    def _trimmed_rows(self) -> list[Poly]:
+        rows, suspects = self.rows(AS_STORED), None
+        if self.order >= floating.LARGE and not self.is_exact:
+            with suppress(NumericError):
+                terms = artifacts.terms_of(rows)
+                suspects = artifacts.sensitive(self.model, rounded_rows(rows), terms)
+        return artifacts.trimmed(self.model, self.rows, suspects)
+
+    def converted(self, method: Method) -> Conversion:
+        return convert(self.model, self.rows, method)
+
+    def evaluate(self, points: Complexes, slack: Reals) -> Complexes:
+        return resolvent.by_schur_form(balanced(self.model), points, slack)
+
+    def realization(self) -> Model:
+        return self.model
+
+    def exact_realization(self) -> Model:
+        return self.model
+
+    def without_hidden_modes(self) -> System:
+        model = structurally_minimal(self.model)
+        return self if model is self.model else StateSpaceSystem(StateSpace(model, self.dt))
+
+    def geometric_multiplicity(self, pole: complex) -> int:
+        budget.spend(2 * costs.eigenproblem(self.order))
+        shifted = balanced(self.model).A - pole * np.eye(self.order)
+        singular = np.linalg.svd(shifted, compute_uv=False)
+        return int((singular <= _RANK * max(singular[0], abs(pole))).sum())
+
+    def pole_cells(self) -> Reals:
+        return self.model.A
+
+    def with_pole_cells(self, cells: Reals) -> System:
+        return StateSpaceSystem(StateSpace(self.model._replace(A=cells), self.dt))
+
+    @remembered
+    def _all_roots(self, row: int, copy: int, /) -> Complexes:
+        A, B, C, D = self.model
+        if row != Kind.POLES.value:
+            poly = self.rows(copy)[row]
+            if copy != AS_STORED:
+                return roots(poly, self._all_roots(row, AS_STORED))
+            budget.spend(4 * costs.eigenproblem(self.order))
+            return roots(poly, invariant_zeros(Model(A, B, C[[row]], D[[row]]), poly.degree()))
+        # Like blocks have like poles, which no iteration would tell apart in a copy.
+        blocks = irreducible_blocks(A)
+        factors = (
+            exact.characteristic_factors(self.model, copy) if blocks[1:] else self.rows(copy)[-1:]
+        )
+        budget.spend(costs.eigenproblem(self.order))
+        guesses = (eigenvalues(A[np.ix_(b, b)]) if b[1:] else None for b in blocks)
+        return np.concatenate(list(map(roots, factors, guesses)))
+
+    def displacement_bound(self, kind: Kind) -> Reals:
+        values = (found := self.roots(kind)).values
+        if not (found.exact and self.order >= floating.LARGE and len(values)):
+            return super().displacement_bound(kind)
+        budget.spend(4 * costs.eigenproblem(self.order))
+        coarse = large.estimates(perturbed(self.model, size=COARSE), kind, len(values))
+        return np.asarray(np.maximum(distances(values, coarse), COARSE * abs(values)))
+
+    def gain(self) -> flint.fmpq:
+        return super().gain() if self.roots(Kind.ZEROS).exact else self._leading_term()[0]
+
+    @remembered
+    def roots(self, kind: Kind) -> Roots:
+        if self.order > _SMALL and not self._eigenvalues(kind).unverified:
+            return self._eigenvalues(kind)
+        with suppress(NumericError), budget.reserving():
+            return super().roots(kind)
+        return self._eigenvalues(kind)
+
+    def perturbed_roots(self, kind: Kind) -> Roots:
+        if not (found := self.roots(kind)).exact:
+            return found
+        with suppress(NumericError), budget.reserving():
+            return super().perturbed_roots(kind)
+        # The solver's own rounding makes these move further than the cells alone would.
+        return found.with_perturbed(list(self._eigenvalues(kind).perturbed))
+
+    @remembered
+    def _eigenvalues(self, kind: Kind) -> Roots:
+        if not floating.in_range(self.model):
+            raise NumericError(
+                "the entries are too large to find poles and zeros. Rescale the model"
+            )
+        count = self._leading_term()[1] if kind is Kind.ZEROS else self.order
+        return large.checked_roots(self.model, kind, count)
+
+    @remembered
+    def _leading_term(self) -> tuple[flint.fmpq, int]:
+        return large.leading_term(self.model)

@@ -1,0 +1,72 @@
+"""Each tolerance, with an input on either side of it."""
+
+import math
+
+import numpy as np
+import pytest
+from support.oracle import rounded_rows
+from support.results import facts, sentence
+
+from ss2tf_excel.lti.conversion import floating
+from ss2tf_excel.udfs import ss2tf, ss2tf_info, ss2tf_symbolic, sys_tf
+
+
+def nearly_singular(size, apart):
+    return [[size, size], [size, size * (1 + apart)]]
+
+
+def constant_term(A):
+    model = A, np.eye(len(A), 1).tolist(), np.eye(1, len(A)).tolist(), [[0]]
+    return ss2tf(*model)[1][-1], rounded_rows(*model)[1][-1]
+
+
+@pytest.mark.parametrize(("apart", "kept"), [(2e-14, False), (3e-13, True)])
+def test_a_coefficient_that_the_last_digit_decides(apart, kept):
+    found, exact = constant_term(nearly_singular(1100.1, apart))
+    assert exact and found == exact * kept
+
+
+@pytest.mark.parametrize(("apart", "kept"), [(3e-12, False), (1e-9, True)])
+def test_a_tiny_coefficient_from_terms_that_all_but_cancel(apart, kept):
+    A = np.pad(nearly_singular(1.1e-3, apart), (0, 1)) - np.diag([0, 0, 1])
+    found, exact = constant_term(A.tolist())
+    assert exact and found == exact * kept
+
+
+@pytest.mark.parametrize(("apart", "kept"), [(1e-14, False), (3e-13, True)])
+def test_the_same_in_a_large_model(apart, kept):
+    A = np.pad(nearly_singular(1100.1, apart), (0, 24)) - np.diag([0, 0, *range(1, 25)])
+    found, exact = constant_term(A.tolist())
+    assert exact and found == exact * kept
+
+
+@pytest.mark.parametrize(("gain", "shown"), [(2e-12, 2e-12), (5e-13, 0)])
+def test_the_plain_cut(gain, shown):
+    assert ss2tf(-1, 0, 0, gain, method="control")[0][0] == pytest.approx(shown, 1e-3, 0)
+
+
+@pytest.mark.parametrize(("error", "arithmetic"), [(2e-11, "python-control"), (7e-11, "exact")])
+def test_how_far_python_control_may_be_off(monkeypatch, error, arithmetic):
+    real = floating.ask_control
+    monkeypatch.setattr(floating, "ask_control", lambda m: np.multiply(real(m), 1 + error).tolist())
+    assert facts(ss2tf_info(-0.7, 1.3, 1.1, 0.9))["arithmetic"] == arithmetic
+
+
+@pytest.mark.parametrize(("size", "arithmetic"), [(1e99, "python-control"), (1e101, "exact")])
+def test_entries_too_large_to_check(size, arithmetic):
+    assert facts(ss2tf_info(-size, size, 1.1, 0.9))["arithmetic"] == arithmetic
+
+
+def test_functions_in_text_have_forty_digits():
+    assert sys_tf("pi - 3.14159265358979323846")[0] == [2.6433832795028843e-21]
+
+
+@pytest.mark.parametrize(("text", "value"), [("sin({}*pi)", 0), ("sin({})", math.sin(1e12))])
+def test_a_function_whose_argument_is_too_large_to_fix_it(text, value):
+    assert sys_tf(text.format("1e12"))[0] == [pytest.approx(value, rel=1e-15, abs=0)]
+    assert "no real value" in sentence(sys_tf(text.format("1e18")))
+
+
+@pytest.mark.parametrize(("digits", "shown"), [(11, "100000000000"), (13, "sqrt(")])
+def test_a_root_in_symbols_is_worked_out_only_if_it_is_short(digits, shown):
+    assert ss2tf_symbolic(0, f"sqrt(1e{2 * digits})", 1)[0][0].startswith(shown)
