@@ -74,6 +74,8 @@ def is_held(module, name, value):
 
 
 if __name__ == "__main__":
+    if subprocess.run([sys.executable, "-m", "pytest", "-qx", ROOT / "tests" / "lti"]).returncode:
+        sys.exit("The tests must pass as they are, or every tolerance would seem to be held.")
     loose = [
         f"{module}.{name}"
         for module, values in LOOSER.items()

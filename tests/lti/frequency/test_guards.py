@@ -22,7 +22,7 @@ def test_a_sharp_peak_gets_a_point(damping, has_point):
 
 @pytest.mark.parametrize(("apart", "steps_aside"), [(5e-7, True), (2e-6, False)])
 def test_a_chosen_point_steps_aside_from_an_undamped_pole(apart, steps_aside):
-    omega = columns(sys_bode([[0, 0, 1], [1, 0, (1 - apart) ** 2]]))[0]
+    omega = columns(sys_bode(f"1/((s+0.5)(s^2+{1 + apart}^2))"))[0]
     assert (abs(omega - 1).min() > 1e-4) == steps_aside
 
 

@@ -50,11 +50,8 @@ def word(value: object, name: str, choices: tuple[str, ...]) -> str | None:
 def member(value: object, name: str, default: E) -> E:
     """Read the word for one member of an enum."""
     kind = type(default)
-    return (
-        default
-        if value is None
-        else kind(word(value, name, tuple(m.value for m in kind)) or default.value)
-    )
+    given = value is not None and word(value, name, tuple(m.value for m in kind))
+    return kind(given) if given else default
 
 
 def flag(value: object, name: str) -> bool:

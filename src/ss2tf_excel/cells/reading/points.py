@@ -63,11 +63,9 @@ def read_signal(value: object, count: int | None) -> Reals:
     """Read one value for each of `count` times. Blanks at the end are 0 as far as the times go."""
     if (signal := read_points(value, "signal")) is None:
         raise InputError("signal is blank. Select its cells")
-    room = (
-        max(read_block(value, "signal", MOST_POINTS, "points").room)
-        if count and len(signal) < count
-        else len(signal)
-    )
+    room = len(signal)
+    if count and room < count:
+        room = max(read_block(value, "signal", MOST_POINTS, "points").room)
     if count and not len(signal) <= count <= room:
         raise InputError(f"signal has {len(signal)} values, but there are {count} times")
     return np.pad(signal, (0, (count or len(signal)) - len(signal)))

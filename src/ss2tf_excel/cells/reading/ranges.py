@@ -179,11 +179,8 @@ class _Frame(NamedTuple):
 
     def symbol(self) -> str:
         for i, row in list(enumerate(self.grid))[self.top :]:
-            if (
-                self.right
-                and isinstance(cell := row[self.right], str)
-                and labels.may_be_symbol(cell)
-            ):
+            cell = row[self.right] if self.right else None
+            if self.right and isinstance(cell, str) and labels.may_be_symbol(cell):
                 return (
                     f"{self.where(i, self.right)} holds {text.quote(cell)}, which may be a note or "
                     "an entry. Type a number there, or select only the numbers"

@@ -15,10 +15,8 @@ def read(
         raise InputError(f"the system is discrete already, with dt = {options.show(form.dt)}")
     if not (sample_time := options.sample_time(dt)):
         raise InputError("dt must be a positive sample time")
-    chosen, frequency = (
-        options.member(method, "method", Sampling.ZOH),
-        options.number(prewarp, "prewarp"),
-    )
+    chosen = options.member(method, "method", Sampling.ZOH)
+    frequency = options.number(prewarp, "prewarp")
     if frequency and chosen is not Sampling.TUSTIN:
         raise InputError(f'prewarp belongs to the method "tustin", not to "{chosen.value}"')
     if frequency and not 0 < frequency * sample_time < math.pi:

@@ -56,13 +56,8 @@ def _without_spacers(a: Block, b: Block, c: Block) -> Block:
     """Close up A, unless it looks like a square range that has slipped off its numbers."""
     closed = a.without_gaps()
     at_edge = any(0 in gaps and not label for gaps, label in zip(a.gaps, a.labelled, strict=True))
-    slipped = (
-        at_edge
-        and not a.factor
-        and a.room[0] == a.room[1]
-        and a.room[0] in b.room
-        and a.room[0] in c.room
-    )
+    fits = a.room[0] == a.room[1] and a.room[0] in b.room and a.room[0] in c.room
+    slipped = at_edge and fits and not a.factor
     square = closed.values.shape[0] == closed.values.shape[1]
     return closed if square and not slipped else a
 

@@ -112,21 +112,16 @@ class _Parser:
                 )
             else:
                 factors.append(self._power(depth))
-        return (
-            Node(Operation.PRODUCT, factors[0].place, parts=tuple(factors))
-            if factors[1:]
-            else factors[0]
-        )
+        product = Node(Operation.PRODUCT, factors[0].place, parts=tuple(factors))
+        return product if factors[1:] else factors[0]
 
     def _signed(self, depth: int, *, exponent: bool = False) -> Node:
         """One sign at most: a row of dashes is the bar of a displayed fraction."""
         sign = self.expect("+", "-") if self.next.kind in ("+", "-") else None
         node = self._atom(depth) if exponent else self._power(depth)
-        return (
-            Node(Operation.NEGATION, sign.place, parts=(node,))
-            if sign and sign.kind == "-"
-            else node
-        )
+        if sign and sign.kind == "-":
+            return Node(Operation.NEGATION, sign.place, parts=(node,))
+        return node
 
     def _power(self, depth: int) -> Node:
         base = self._atom(depth)

@@ -202,12 +202,8 @@ class Algebra:
             # Arguments are themselves good to only so many digits, so sin(pi) must allow for 0.
             slack = 1 + flint.arb(0, 10.0 ** (5 - _DIGITS))
             exact, loose = (work(*(flint.arb(v) * k for v in values)) for k in (1, slack))
-            if (
-                exact.is_finite()
-                and loose.contains(0)
-                and abs(loose) < _NOTHING
-                and node.text != "exp"
-            ):
+            vanishes = exact.is_finite() and loose.contains(0) and abs(loose) < _NOTHING
+            if vanishes and node.text != "exp":
                 return self.number(flint.fmpq())
             if not (loose.rel_accuracy_bits() > _ACCURATE_BITS and 1e-300 < abs(exact) < 1e300):
                 raise TextError(node.place, "this has no real value within Excel's range")
@@ -216,13 +212,7 @@ class Algebra:
 
     def pade(self, node: Node, delay: flint.fmpq | None, order: flint.fmpq | None) -> Ratio:
         """Give Padé's approximant to exp(−delay × s), with as many zeros as poles."""
-        if (
-            delay is None
-            or delay < 0
-            or order is None
-            or order.q != 1
-            or not 1 <= order <= MOST_PADE
-        ):
+        if delay is None or delay < 0 or order is None or order not in range(1, MOST_PADE + 1):
             raise TextError(
                 node.place,
                 f"pade(T, n) needs a delay T of 0 or more, and a whole n from 1 to {MOST_PADE}",

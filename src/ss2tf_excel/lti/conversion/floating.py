@@ -76,11 +76,8 @@ def _negated_eigenvalues(matrix: Reals) -> list[complex]:
     from scipy.linalg.lapack import dgeev
 
     real, imaginary, _, _, failed = dgeev(-matrix, compute_vl=0, compute_vr=0)
-    return (
-        [math.nan] * len(matrix)
-        if failed
-        else list(map(complex, real.tolist(), imaginary.tolist()))
-    )
+    values = list(map(complex, real.tolist(), imaginary.tolist()))
+    return [math.nan] * len(matrix) if failed else values
 
 
 def _singular_values(matrix: Reals) -> list[float]:

@@ -7,20 +7,11 @@ from functools import reduce
 import flint
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.conversion.expression import (
-    LONGEST,
-    VARIABLES,
-    Algebra,
-    Multi,
-    Node,
-    Operation,
-    Ratio,
-    TextError,
-)
+from ss2tf_excel.lti.conversion import expression
+from ss2tf_excel.lti.conversion.expression import LONGEST, Algebra, Multi, Node, Ratio
 
-TOO_LONG = (
-    f"the result passes a cell's {LONGEST:,} characters. Give some names values in parameters"
-)
+_ADVICE = "Give some names values in parameters"
+TOO_LONG = f"the result passes a cell's {LONGEST:,} characters. {_ADVICE}"
 _MOST_SYMBOLS = 300
 _SHORT = 10**12  # sqrt(4) is worked out; sqrt(2), whose fraction is longer than this, stays.
 
@@ -28,7 +19,7 @@ _SHORT = 10**12  # sqrt(4) is worked out; sqrt(2), whose fraction is longer than
 class Symbols(Algebra):
     """Each name, and each whole such as sin(theta), is one more generator."""
 
-    advice = "Give some names values in parameters"
+    advice = _ADVICE
 
     def __init__(self, trees: list[Node], parameters: Mapping[str, flint.fmpq]) -> None:
         wholes = {
@@ -48,14 +39,14 @@ class Symbols(Algebra):
         )
 
     def name(self, node: Node) -> Ratio:
-        if node.text in VARIABLES:
-            raise TextError(
+        if node.text in expression.VARIABLES:
+            raise expression.TextError(
                 node.place, f"{node.text} is the variable of the result, so it cannot be a name"
             )
         return super().name(node) if node.text in self.parameters else self._symbol(node.text)
 
     def pade(self, node: Node, delay: flint.fmpq | None, order: flint.fmpq | None) -> Ratio:
-        raise TextError(node.place, "pade holds s, so it cannot be an entry")
+        raise expression.TextError(node.place, "pade holds s, so it cannot be an entry")
 
     def function(self, node: Node, arguments: list[Ratio], work: Callable[..., flint.arb]) -> Ratio:
         if all(argument.constant is not None for argument in arguments):
@@ -63,7 +54,7 @@ class Symbols(Algebra):
             if all(max(abs(x.p), x.q) < _SHORT for x in value.top.coeffs()):
                 return value
         texts = [self._quotient(argument) for argument in arguments]
-        if node.kind is Operation.CALL:
+        if node.kind is expression.Operation.CALL:
             return self._symbol(f"{node.text}({texts[0]})")
         base, exponent = (text if text.isalnum() else f"({text})" for text in texts)
         return self._symbol(f"({base}^{exponent})")
@@ -146,8 +137,12 @@ class Symbols(Algebra):
 
 
 def _may_stay(node: Node) -> bool:
-    whole_power = node.kind is Operation.POWER and node.parts[1].text.isdigit()
-    return node.kind in (Operation.NAME, Operation.CALL, Operation.POWER) and not whole_power
+    whole_power = node.kind is expression.Operation.POWER and node.parts[1].text.isdigit()
+    return (
+        node.kind
+        in (expression.Operation.NAME, expression.Operation.CALL, expression.Operation.POWER)
+        and not whole_power
+    )
 
 
 def _key(node: Node) -> tuple[object, ...]:

@@ -14,16 +14,10 @@ import numpy as np
 from ss2tf_excel.errors import InputError, NumericError
 from ss2tf_excel.lti.models import Form, Model, StateSpace, TransferFunction
 from ss2tf_excel.lti.models.realization import balanced_matrices, exact_matrices
-from ss2tf_excel.lti.numerics import SMALLEST, Poly, budget, costs
+from ss2tf_excel.lti.numerics import SMALLEST, Poly, budget, costs, rationals
 from ss2tf_excel.lti.numerics.exponential import ball_exponential
 from ss2tf_excel.lti.numerics.polynomial import roots_at_origin, substituted
-from ss2tf_excel.lti.numerics.rationals import (
-    TOO_LARGE,
-    TOO_SMALL,
-    as_typed,
-    midpoint,
-    rounded_array,
-)
+from ss2tf_excel.lti.numerics.rationals import as_typed, midpoint, rounded_array
 from ss2tf_excel.lti.spectrum.nominal import nominal_ratio
 from ss2tf_excel.lti.systems import system_of
 
@@ -72,7 +66,7 @@ def sampled(form: Form, dt: float, method: Sampling, prewarp: float | None) -> F
     model = balanced_matrices(form)
     *numerators, denominator = map(Poly, _to_full_precision(lambda: _hold_rows(model, h)))
     if any(before and not after for before, after in zip(form.numerators, numerators, strict=True)):
-        raise NumericError(TOO_SMALL)
+        raise NumericError(rationals.TOO_SMALL)
     return TransferFunction(numerators, denominator, dt)
 
 
@@ -109,7 +103,7 @@ def _to_full_precision(work: Callable[[], Enclosures]) -> list[list[flint.fmpq]]
             balls = work()
             flat = [ball for row in balls for ball in row]
             if any(abs(ball) > flint.arb(2) ** 1100 for ball in flat):
-                raise NumericError(TOO_LARGE)
+                raise NumericError(rationals.TOO_LARGE)
             if all(
                 ball.rel_accuracy_bits() > _ACCURATE_BITS or abs(ball) < SMALLEST for ball in flat
             ):
@@ -192,7 +186,7 @@ def _matched(form: Form, h: flint.fmpq) -> Form:
 
     top, bottom = map(Poly, _to_full_precision(work))
     if num and not top:
-        raise NumericError(TOO_SMALL)
+        raise NumericError(rationals.TOO_SMALL)
     if isinstance(form, TransferFunction):
         return TransferFunction([top], bottom)
     A, B, C, D = exact_matrices(TransferFunction([top], bottom))

@@ -191,12 +191,8 @@ class _Nyquist:
     def peak_sensitivity(self) -> float:
         """Give the largest ln |1 / (1 + L)|²."""
         W = self.U + 2 * self.R + self.V
-        points = [
-            flint.fmpq(),
-            *self._clear_of(self._stationary_points(self.V, W), self.poles),
-            None,
-        ]
-        return max(_log_ratio(self.V, W, x) for x in points)
+        inner = self._clear_of(self._stationary_points(self.V, W), self.poles)
+        return max(_log_ratio(self.V, W, x) for x in (flint.fmpq(), *inner, None))
 
     def _clear_of(
         self, points: list[flint.fmpq], roots: list[tuple[float, float]]

@@ -106,10 +106,8 @@ def locate(system: System, kind: Kind) -> Locations:
         undecided &= ~_clear_of_boundary(system, kind, roots, system.copies[:1], _CLEAR)
 
     if dt is None and (at_zero := values == 0).any():  # exactly, or as SS2TF trims its artifacts
-        moved, nearest = (
-            abs(roots.stored[at_zero]).max(),
-            abs(values[~at_zero]).min(initial=math.inf),
-        )
+        moved = abs(roots.stored[at_zero]).max()
+        nearest = abs(values[~at_zero]).min(initial=math.inf)
         regions[at_zero] = Region.DC if moved <= _SHORT * nearest else Region.UNKNOWN
         reach[at_zero] = moved
         undecided &= ~at_zero
@@ -158,11 +156,8 @@ def _clear_of_boundary(
 
 def _region(roots: Roots, members: NDArray[np.intp], dt: float | None) -> tuple[Region, float]:
     """Locate a root, which rounding may have split into several. Give its reach too."""
-    values, copies, centre = (
-        roots.values[members],
-        roots.perturbed[:, members],
-        roots.centre(members),
-    )
+    values, copies = roots.values[members], roots.perturbed[:, members]
+    centre = roots.centre(members)
     if not (np.isfinite(values).all() and np.isfinite(copies).all()):
         return Region.UNKNOWN, math.inf
     floor = PRECISION * abs(centre).item()

@@ -14,14 +14,7 @@ from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.conversion import artifacts, exact, floating
 from ss2tf_excel.lti.conversion.artifacts import RowsOf
 from ss2tf_excel.lti.conversion.convert import Conversion, Method, convert
-from ss2tf_excel.lti.models import Model, StateSpace
-from ss2tf_excel.lti.models.matrices import (
-    balanced,
-    eigenvalues,
-    invariant_zeros,
-    irreducible_blocks,
-    structurally_minimal,
-)
+from ss2tf_excel.lti.models import Model, StateSpace, matrices
 from ss2tf_excel.lti.models.perturbation import AS_STORED, COARSE, perturbed
 from ss2tf_excel.lti.numerics import Complexes, Poly, Reals, budget, costs
 from ss2tf_excel.lti.numerics.clusters import Roots, distances
@@ -71,7 +64,7 @@ class StateSpaceSystem(System):
         return convert(self.model, self.rows, method)
 
     def evaluate(self, points: Complexes, slack: Reals) -> Complexes:
-        return resolvent.by_schur_form(balanced(self.model), points, slack)
+        return resolvent.by_schur_form(matrices.balanced(self.model), points, slack)
 
     def realization(self) -> Model:
         return self.model
@@ -80,12 +73,12 @@ class StateSpaceSystem(System):
         return self.model
 
     def without_hidden_modes(self) -> System:
-        model = structurally_minimal(self.model)
+        model = matrices.structurally_minimal(self.model)
         return self if model is self.model else StateSpaceSystem(StateSpace(model, self.dt))
 
     def geometric_multiplicity(self, pole: complex) -> int:
         budget.spend(2 * costs.eigenproblem(self.order))
-        shifted = balanced(self.model).A - pole * np.eye(self.order)
+        shifted = matrices.balanced(self.model).A - pole * np.eye(self.order)
         singular = np.linalg.svd(shifted, compute_uv=False)
         return int((singular <= _RANK * max(singular[0], abs(pole))).sum())
 
@@ -103,14 +96,16 @@ class StateSpaceSystem(System):
             if copy != AS_STORED:
                 return roots(poly, self._all_roots(row, AS_STORED))
             budget.spend(4 * costs.eigenproblem(self.order))
-            return roots(poly, invariant_zeros(Model(A, B, C[[row]], D[[row]]), poly.degree()))
+            return roots(
+                poly, matrices.invariant_zeros(Model(A, B, C[[row]], D[[row]]), poly.degree())
+            )
         # Like blocks have like poles, which no iteration would tell apart in a copy.
-        blocks = irreducible_blocks(A)
+        blocks = matrices.irreducible_blocks(A)
         factors = (
             exact.characteristic_factors(self.model, copy) if blocks[1:] else self.rows(copy)[-1:]
         )
         budget.spend(costs.eigenproblem(self.order))
-        guesses = (eigenvalues(A[np.ix_(b, b)]) if b[1:] else None for b in blocks)
+        guesses = (matrices.eigenvalues(A[np.ix_(b, b)]) if b[1:] else None for b in blocks)
         return np.concatenate(list(map(roots, factors, guesses)))
 
     def displacement_bound(self, kind: Kind) -> Reals:

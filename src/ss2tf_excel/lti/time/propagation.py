@@ -82,13 +82,11 @@ class FreeResponse:
 
     def at(self, moments: Reals) -> Reals:
         """Give both runs, as two rows, at moments in rising order."""
-        n, runs = self.model.states, np.empty((2, len(moments)))
+        n, runs, gaps = self.model.states, np.empty((2, len(moments))), np.diff(moments, prepend=0)
         budget.spend(costs.state_updates(n, 2 * len(moments)), ADVICE)
         for values, (model, exp) in zip(runs, self._runs(moments[-1]), strict=True):
             x = model.B[:, 0]
-            for i, step in enumerate(
-                transition_matrices(model.A, np.diff(moments, prepend=0), exp)
-            ):
+            for i, step in enumerate(transition_matrices(model.A, gaps, exp)):
                 x = step @ x
                 values[i] = model.C[0] @ x
         return runs
@@ -104,15 +102,11 @@ class FreeResponse:
         for model, exp in self._runs(gap * count):
             transition, seen, states = transition_matrix(model.A, gap, exp), model.C, model.B
             for _ in range(doublings):
-                seen, transition = (
-                    np.concatenate([seen, seen @ transition]),
-                    transition @ transition,
-                )
+                seen = np.concatenate([seen, seen @ transition])
+                transition = transition @ transition
             for _ in range(doublings):
-                states, transition = (
-                    np.concatenate([states, transition @ states], axis=1),
-                    transition @ transition,
-                )
+                states = np.concatenate([states, transition @ states], axis=1)
+                transition = transition @ transition
             runs.append((seen @ states).T.ravel()[:count])
         return np.array(runs)
 

@@ -50,11 +50,8 @@ class Transient:
                 sizes = [abs(self._precise(t, 0)) for t in (np.ceil(times) if discrete else times)]
                 self._rescale(max(size.mid() for size in sizes) or flint.arb(1))
         in_range = (abs(self._log_sizes[np.isfinite(self._log_sizes)]) < 200).all()
-        self._in_doubles = (
-            in_range
-            and self._terms.shape[2] <= _FEW_POWERS
-            and self.bound(self.start) < _CANCELLING
-        )
+        few = self._terms.shape[2] <= _FEW_POWERS
+        self._in_doubles = in_range and few and self.bound(self.start) < _CANCELLING
 
     def _find_modes(self, num: Poly, den: Poly) -> bool:
         """Tell whether, at this precision, they add up to the first value."""

@@ -8,15 +8,8 @@ from typing import NamedTuple
 
 from ss2tf_excel.workbook.builtins import lookups
 from ss2tf_excel.workbook.builtins.arguments import SKIPPED, Argument, Cell
-from ss2tf_excel.workbook.engine.translation import (
-    OWN,
-    WATCH,
-    Range,
-    Source,
-    Translation,
-    Use,
-    Watched,
-)
+from ss2tf_excel.workbook.engine import translation
+from ss2tf_excel.workbook.engine.translation import Range, Source, Translation, Use, Watched
 from ss2tf_excel.workbook.trust.proof import Takes
 from ss2tf_excel.workbook.trust.proved import PROVED, UNPROVED
 
@@ -64,7 +57,7 @@ class Recorder:
         self.result.slots += 1
         source = Watched(self.result.slots, piece.reference)
         return piece._replace(
-            text=f"{WATCH}({self.site},{source.slot},{piece.text})", source=source
+            text=f"{translation.WATCH}({self.site},{source.slot},{piece.text})", source=source
         )
 
     def watched(self, name: str, pieces: list[Piece], single: bool, address: bool) -> list[str]:
@@ -112,4 +105,4 @@ class Recorder:
             texts.append(f"ROWS({piece.text})" if by_address else piece.text or "0")
             sources.append(source)
         self.result.uses.append(Use(name, sources, single))
-        return f"{OWN}({self.site},{len(self.result.uses) - 1},{','.join(texts)})"
+        return f"{translation.OWN}({self.site},{len(self.result.uses) - 1},{','.join(texts)})"
