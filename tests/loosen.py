@@ -42,7 +42,7 @@ LOOSER = {
     "frequency/margins": {"_SAME_FREQUENCY": 1e-9},
     "time/precise": {"ACCEPTED": 1e-9, "_KNOWN": 0.3, "_SLOW_START": 1e7},
     "time/propagation": {"_STIFF": 1e300},
-    "time/transient": {"_FEW_POWERS": 1000, "_CANCELLING": 1e12, "_ADDS_UP": 1e300},
+    "time/transient": {"_CANCELLING": 1e12, "_ADDS_UP": 1e300},
     "time/stepinfo": {"_FAINT": 1e-11, "_STEP": 8},
     "time/grid": {
         "_FINE": 1,

@@ -8,7 +8,7 @@ from support.oracle import rounded_rows
 from support.results import facts, sentence
 
 from ss2tf_excel.lti.conversion import floating
-from ss2tf_excel.udfs import ss2tf, ss2tf_info, ss2tf_symbolic, sys_tf
+from ss2tf_excel.udfs import ss2tf, ss2tf_info, ss2tf_symbolic, sys_tf, tf_text
 
 
 def nearly_singular(size, apart):
@@ -70,3 +70,8 @@ def test_a_function_whose_argument_is_too_large_to_fix_it(text, value):
 @pytest.mark.parametrize(("digits", "shown"), [(11, "100000000000"), (13, "sqrt(")])
 def test_a_root_in_symbols_is_worked_out_only_if_it_is_short(digits, shown):
     assert ss2tf_symbolic(0, f"sqrt(1e{2 * digits})", 1)[0][0].startswith(shown)
+
+
+@pytest.mark.parametrize(("pole", "shown"), [(0.9990004, 0.999), (0.9994004, 0.9994004)])
+def test_the_digits_of_a_discrete_pole(pole, shown):
+    assert tf_text([[0, 1], [1, -pole], ["dt", 1]]) == [[f"1 / (z - {shown})"]]

@@ -33,3 +33,9 @@ def test_a_large_model_is_judged_as_a_small_one_is(apart, verdict):
         A = -np.diag(np.arange(1.0, n + 1))
         A[:2, :2] = [[30.1, 907.01], [-1, -30.1 - apart]]
         assert facts(ss2tf_info(A.tolist(), [[1]] * n, [[1] * n]))["stability"] == verdict
+
+
+@pytest.mark.parametrize(("inside", "verdict"), [(3e-15, "marginally stable"), (1e-12, "stable")])
+def test_a_large_model_whose_eigenvalues_show_no_rounding(inside, verdict):
+    A = np.diag([1 - inside, *np.linspace(0.1, 0.9, 25)]).tolist()
+    assert facts(ss2tf_info(A, [[1]] * 26, [[1] * 26], dt=1))["stability"] == verdict

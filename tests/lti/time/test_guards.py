@@ -10,7 +10,7 @@ from support.models import from_roots
 from support.results import columns, facts
 
 from ss2tf_excel.lti.time import precise
-from ss2tf_excel.udfs import ss_impulse, sys_step, sys_stepinfo
+from ss2tf_excel.udfs import ss_impulse, sys_impulse, sys_step, sys_stepinfo
 
 
 def test_a_response_that_doubles_get_to_seven_digits_is_redone():
@@ -74,3 +74,15 @@ def test_a_blip_between_even_times_is_shown_if_it_is_large(height, shown):
 def test_a_peak_between_even_times_is_shown_if_it_stands_out(height, shown):
     response = columns(sys_step(f"1 + 1e-4/(s+1) + {height * math.e}*1000s/(s+1000)^2"))[1]
     assert (response.max() > 1 + height * 0.99) == shown
+
+
+@pytest.mark.parametrize(("peak_at", "longer"), [(155, False), (190, True)])
+def test_a_table_is_lengthened_only_for_a_peak_that_stands_out(peak_at, longer):
+    assert (columns(sys_impulse(f"1/((s+1/{peak_at})^2+1)^2"))[0][-1] > 160) == longer
+
+
+def test_noise_in_doubles_chooses_no_points():
+    size = 1e13
+    A, B, C = np.diag([-size, -size - 1, -20 * size]), [[size]] * 3, [[size, -size, 0.01]]
+    times = columns(ss_impulse(A.tolist(), B, C))[0]
+    assert np.ptp(np.diff(times)) < 1e-9 * times[1]

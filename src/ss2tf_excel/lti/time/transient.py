@@ -17,7 +17,6 @@ from ss2tf_excel.lti.numerics.polynomial import roots_at_origin
 from ss2tf_excel.lti.numerics.roots import roots
 
 ADVICE = "The response is too long or has too many modes to follow. Reduce the model"
-_FEW_POWERS = 8  # of t. More could overflow in doubles.
 _CANCELLING = 1e3  # Modes this many times the size of the response are not added up in doubles.
 _ADDS_UP = 1e-30  # The modes must give the first value to this share of the response.
 
@@ -50,8 +49,7 @@ class Transient:
                 sizes = [abs(self._precise(t, 0)) for t in (np.ceil(times) if discrete else times)]
                 self._rescale(max(size.mid() for size in sizes) or flint.arb(1))
         in_range = (abs(self._log_sizes[np.isfinite(self._log_sizes)]) < 200).all()
-        few = self._terms.shape[2] <= _FEW_POWERS
-        self._in_doubles = in_range and few and self.bound(self.start) < _CANCELLING
+        self._in_doubles = in_range and self.bound(self.start) < _CANCELLING
 
     def _find_modes(self, num: Poly, den: Poly) -> bool:
         """Tell whether, at this precision, they add up to the first value."""
