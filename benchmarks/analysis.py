@@ -11,7 +11,7 @@ import numpy as np
 from ss2tf_excel.udfs import ss2zpk, ss_bode, ss_step
 
 MODELS = {4: 200, 10: 100, 30: 40, 100: 7}  # by states
-FAMILIES = "damped", "springs"
+FAMILIES = "damped", "springs", "structure"
 
 
 def ours(*cells: list[list[float]]) -> None:

@@ -25,11 +25,17 @@ def model(family: str, n: int, rng: np.random.Generator) -> Matrices:
     elif family == "chain":  # lags in series, with zeros in the numerator that must be proved
         A = np.eye(n, k=-1) - np.diag(rng.uniform(0.5, 5, n))
         B, C, D = np.eye(n, 1), np.eye(1, n, n - 1), np.zeros((1, 1))
-    elif family == "springs":  # masses in a row: force on the first, position of the last
+    elif family in ("springs", "structure"):  # masses in a row: force on the first, and the last
         count = n // 2
         stretch = np.eye(count) - np.eye(count, k=-1)
-        mass = rng.uniform(0.5, 2, (count, 1))
-        K, R = (stretch.T * rng.uniform(*span, count) @ stretch for span in ((1, 10), (0.05, 0.5)))
+        if family == "springs":
+            mass = rng.uniform(0.5, 2, (count, 1))
+            spans = (1, 10), (0.05, 0.5)
+            K, R = (stretch.T * rng.uniform(*span, count) @ stretch for span in spans)
+        else:  # Damping in proportion to stiffness puts all the zeros in one cluster.
+            mass = rng.uniform(1, 5, (count, 1))
+            K = stretch.T * rng.uniform(50, 500, count) @ stretch
+            R = 0.01 * K
         A = np.block([[np.zeros_like(K), np.eye(count)], [-K / mass, -R / mass]])
         B, C, D = np.eye(n, 1, -count) / mass[0], np.eye(1, n, count - 1), np.zeros((1, 1))
     return [m.tolist() for m in (A, B, C, D)]

@@ -14,6 +14,7 @@ from ss2tf_excel.udfs.building import (
     sys_c2d,
     sys_feedback,
     sys_parallel,
+    sys_sections,
     sys_series,
     sys_ss,
     sys_tf,
@@ -27,6 +28,6 @@ from ss2tf_excel.udfs.short_forms import ss2tf_info, ss2zpk, ss_bode, ss_impulse
 FUNCTIONS = register(
     *(ss2tf, ss2tf_symbolic, tf_text, tf2ss),
     *(ss2zpk, ss_bode, ss_step, ss_impulse, ss2tf_info),
-    *(sys_ss, sys_tf, sys_series, sys_parallel, sys_feedback, sys_c2d),
+    *(sys_ss, sys_tf, sys_series, sys_parallel, sys_feedback, sys_c2d, sys_sections),
     *(sys_bode, sys_step, sys_impulse, sys_zpk, sys_info, sys_simulate, sys_margin, sys_stepinfo),
 )

@@ -70,4 +70,4 @@ def sys_margin(loop: object, unit: object, input: object, output: object) -> Rec
 def sys_stepinfo(system: object, band: object, input: object, output: object) -> Rectangle:
     """Lists the final value, rise time, settling time, overshoot, undershoot and peak of a system's
     step response."""
-    return tables.step_facts(read_system(system, input, output, proper=True), band)
+    return tables.step_table(read_system(system, input, output, proper=True), band)

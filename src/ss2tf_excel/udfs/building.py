@@ -5,10 +5,17 @@ from functools import partial
 from ss2tf_excel.cells import Rectangle
 from ss2tf_excel.cells.reading import options, sampling
 from ss2tf_excel.cells.reading.model import read_ranges
-from ss2tf_excel.cells.reading.systems import channel, is_omitted, read_form, read_parts
+from ss2tf_excel.cells.reading.systems import (
+    channel,
+    is_omitted,
+    read_form,
+    read_one_channel,
+    read_parts,
+)
 from ss2tf_excel.cells.writing import layout
 from ss2tf_excel.lti.design import sample
 from ss2tf_excel.lti.design.connect import connected
+from ss2tf_excel.lti.design.sections import sections
 from ss2tf_excel.lti.models import Form
 from ss2tf_excel.lti.models.connections import feedback, parallel, series
 from ss2tf_excel.lti.models.realization import as_state_space
@@ -19,6 +26,10 @@ _PARTS = {
     "first": "A system with one input and one output: a number, text in s, rows or a block.",
     "second": "Another such system.",
     **dict.fromkeys(("third", "fourth", "fifth", "sixth"), "A further system, if there is one."),
+}
+_SAMPLING = {
+    "method": '"zoh" (default), "foh", "tustin", "forward", "backward" or "matched".',
+    "prewarp": 'For "tustin": the frequency, in rad/s, at which it is to be exact.',
 }
 
 
@@ -74,15 +85,24 @@ def sys_feedback(forward: object, back: object, sign: object) -> Rectangle:
     return layout.system(connected(partial(feedback, sign=options.sign(sign)), parts))
 
 
-@worksheet_function(
-    dt="The sample time.",
-    method='"zoh" (default), "tustin", "backward" or "matched".',
-    prewarp='For "tustin": the frequency, in rad/s, at which it is to be exact.',
-)
+@worksheet_function(dt="The sample time.", **_SAMPLING)
 def sys_c2d(system: object, dt: object, method: object, prewarp: object) -> Rectangle:
-    """Samples a continuous system. A block stays a block, and anything else gives rows."""
+    """Samples a continuous system. A block stays a block, and anything else gives rows, unless they
+    would lose the system."""
     form = read_form(system, "system")
-    return layout.system(sample.sampled(form, *sampling.read(form, dt, method, prewarp)))
+    return layout.system(sample.sampled(form, sampling.read(form, dt, method, prewarp)))
+
+
+@worksheet_function(dt="The sample time, to sample a continuous system first.", **_SAMPLING)
+def sys_sections(system: object, dt: object, method: object, prewarp: object) -> Rectangle:
+    """Factors a system into second-order sections in series, one per row: the biquads that
+    firmware runs."""
+    form = read_one_channel(system, "system")
+    given = any(
+        options.single(*pair) for pair in ((dt, "dt"), (method, "method"), (prewarp, "prewarp"))
+    )
+    how = sampling.read(form, dt, method, prewarp) if given else None
+    return layout.table(sections(form, how), ("b0", "b1", "b2", "a0", "a1", "a2"))
 
 
 def _parts(*given: object) -> list[Form]:

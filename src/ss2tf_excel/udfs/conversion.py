@@ -8,9 +8,8 @@ from ss2tf_excel.cells.writing import formula_text, symbolic
 from ss2tf_excel.cells.writing.layout import Layout, coefficients, realization
 from ss2tf_excel.lti.conversion.convert import Method
 from ss2tf_excel.lti.models.realization import as_state_space, check_proper
-from ss2tf_excel.lti.numerics.polynomial import rounded_rows
 from ss2tf_excel.lti.spectrum.minimal import minimal_rows
-from ss2tf_excel.lti.systems import as_transfer_function, system_of
+from ss2tf_excel.lti.systems import system_of
 from ss2tf_excel.udfs.registration import worksheet_function
 
 
@@ -68,15 +67,12 @@ def ss2tf_symbolic(
 
 @worksheet_function(
     variable='The variable to write, if not "s", or "z" for a discrete system.',
-    digits="Significant digits, from 1 to 17. The default is 6, or in z as many as "
+    digits="Significant digits, from 1 to 17. The default is 6, or as many more as "
     "keep the same system.",
 )
 def tf_text(tf: object, variable: object, digits: object) -> Rectangle:
     """Writes a transfer function as text, one cell per output: (s + 3) / (s^2 + 5s + 10)."""
-    form = as_transfer_function(read_one_input(tf, "tf"))
-    return formula_text.written(
-        rounded_rows(form.polynomials), variable, digits, discrete=form.dt is not None
-    )
+    return formula_text.written(read_one_input(tf, "tf"), variable, digits)
 
 
 @worksheet_function(matrix='"A", "B", "C" or "D". Leave out for the block [A B; C D].')

@@ -139,4 +139,4 @@ def test_a_resonance_too_sharp_for_any_grid():
 def test_refusals():
     assert "no solution" in sentence(sys_margin(-1))
     lost = sys_tf(sys_c2d("1/(s+1)^6", 1e-3))
-    assert "sections in series" in sentence(sys_margin(lost), ArithmeticError)
+    assert "as a block, with SYS.SS" in sentence(sys_margin(lost), ArithmeticError)

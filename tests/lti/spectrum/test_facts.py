@@ -66,7 +66,7 @@ def test_it_says_what_was_trimmed():
 
 def test_it_warns_when_coefficients_no_longer_pin_down_the_poles():
     A = np.diag(-np.arange(1.0, 21)).tolist()  # Wilkinson's polynomial
-    assert "Use SS2ZPK" in info(A, [[1]] * 20, [[1] * 20])["warning"]
+    assert "SYS.SS; for firmware, use SYS.SECTIONS" in info(A, [[1]] * 20, [[1] * 20])["warning"]
 
 
 @each_model()

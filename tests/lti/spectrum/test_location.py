@@ -62,7 +62,7 @@ def test_a_filter_is_stable_or_cannot_be_told(order):
         gain = facts["DC gain"]
         assert gain.startswith("not available") if type(gain) is str else abs(gain - 1) < 0.1
     assert verdicts[0] == "stable" and set(verdicts) == {"stable", "not available"}
-    assert "sections in series" in facts["stability"]
+    assert "SYS.SS" in facts["stability"]
 
 
 @pytest.mark.parametrize("kind", ["low", "high"])
@@ -72,7 +72,10 @@ def test_default_tables_of_filters_have_every_value(order, cutoff, kind):
     omega, *_ = table = columns(ss_bode(*model, dt=0.001))
     assert np.isfinite(table).all() and len(omega) == 401 and (np.diff(omega) > 0).all()
     assert np.isfinite(columns(ss_step(*model, dt=0.001))).all()
-    assert table[2, 0] == pytest.approx(90 * order * (kind == "high"), abs=45)
+    zeros, poles, _ = signal.butter(order, cutoff, kind, output="zpk")
+    z = np.exp(0.001j * omega[0])
+    phase = np.angle(z - zeros, deg=True).sum() - np.angle(z - poles, deg=True).sum()
+    assert table[2, 0] == pytest.approx(phase, abs=0.1)
 
 
 def test_an_undamped_mode_drops_the_phase_wherever_rounding_puts_it():

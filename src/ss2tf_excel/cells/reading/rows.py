@@ -1,6 +1,8 @@
 """A range that holds the rows of a transfer function."""
 
-import numpy as np
+import math
+from itertools import dropwhile
+from operator import not_
 
 from ss2tf_excel.cells.reading.ranges import read_block
 from ss2tf_excel.errors import InputError
@@ -27,13 +29,13 @@ def read_rows(value: object, name: str) -> Rows:
             "For a result of SS2TF, add # to its first cell, as in G2#"
         )
     rows = []
-    for i, row in enumerate(block.values, 1):
-        if np.isnan(row).all():
+    for i, row in enumerate(block.values.tolist(), 1):
+        if all(map(math.isnan, row)):
             raise InputError(
                 f"row {i} of the numbers in {name} is blank. Type a 0 in it if it is meant"
             )
-        end = np.flatnonzero(~np.isnan(row))[-1] + 1
-        rows.append(np.trim_zeros(np.nan_to_num(row[:end]), "f").tolist())
+        end = max(j for j, x in enumerate(row) if not math.isnan(x)) + 1
+        rows.append(list(dropwhile(not_, (0.0 if math.isnan(x) else x for x in row[:end]))))
     if not rows[-1]:
         raise InputError(f"the denominator, which is the last row of {name}, is 0")
     width = max(map(len, rows))

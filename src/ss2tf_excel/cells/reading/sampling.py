@@ -1,16 +1,14 @@
-"""The options of SYS.C2D."""
+"""The options of SYS.C2D and SYS.SECTIONS."""
 
 import math
 
 from ss2tf_excel.cells.reading import options
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.design.sample import Sampling
+from ss2tf_excel.lti.design.sample import Sampler, Sampling
 from ss2tf_excel.lti.models import Form
 
 
-def read(
-    form: Form, dt: object, method: object, prewarp: object
-) -> tuple[float, Sampling, float | None]:
+def read(form: Form, dt: object, method: object, prewarp: object) -> Sampler:
     if form.dt:
         raise InputError(f"the system is discrete already, with dt = {options.show(form.dt)}")
     if not (sample_time := options.sample_time(dt)):
@@ -24,4 +22,4 @@ def read(
             f"prewarp must lie between 0 and the Nyquist frequency, "
             f"{math.pi / sample_time:.6g} rad/s, but it is {options.show(frequency)}"
         )
-    return sample_time, chosen, frequency
+    return Sampler(sample_time, chosen, frequency)

@@ -87,6 +87,13 @@ def read_one_input(value: object, name: str) -> Form:
     return form
 
 
+def read_one_channel(value: object, name: str) -> Form:
+    form = read_one_input(value, name)
+    if (outputs := form.shape[0]) > 1:
+        raise InputError(f"{name} has {outputs} outputs. Choose one with SYS.SS or SYS.TF")
+    return form
+
+
 def read_parts(**given: object) -> list[Form]:
     """Read the parts of a connection. All but the first two may be left out."""
     parts = []

@@ -3,9 +3,11 @@
 from ss2tf_excel.cells import Rectangle, text
 from ss2tf_excel.cells.reading import options
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.conversion import digits
 from ss2tf_excel.lti.conversion.expression import LONGEST
-from ss2tf_excel.lti.models import Rows
+from ss2tf_excel.lti.design import digits
+from ss2tf_excel.lti.models import Form
+from ss2tf_excel.lti.numerics.polynomial import rounded_rows
+from ss2tf_excel.lti.systems import as_transfer_function
 
 _LONGEST_VARIABLE = 12
 
@@ -23,12 +25,13 @@ def _read_variable(value: object) -> str | None:
     return name
 
 
-def written(rows: Rows, variable: object, precision: object, *, discrete: bool) -> Rectangle:
+def written(form: Form, variable: object, precision: object) -> Rectangle:
     """Write one cell for each output."""
-    name = _read_variable(variable) or "sz"[discrete]
-    count = options.count(precision, "digits", digits.ALL) or (
-        digits.needed_in_z(rows) if discrete or name.lower() == "z" else digits.USUAL
-    )
+    rows = rounded_rows(as_transfer_function(form).polynomials)
+    name = _read_variable(variable) or ("z" if form.dt else "s")
+    if name.lower() == "z" and not form.dt:  # SS2TF converts discrete matrices too.
+        form = form._replace(dt=1.0)
+    count = options.count(precision, "digits", digits.ALL) or digits.needed(form, rows)
     return [[ratio(row, rows[-1], name, count)] for row in rows[:-1]]
 
 

@@ -10,16 +10,17 @@ from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.conversion.convert import Conversion, Method
 from ss2tf_excel.lti.models.perturbation import AS_STORED
 from ss2tf_excel.lti.numerics.rationals import double_or_nan
-from ss2tf_excel.lti.spectrum import facts, stability
+from ss2tf_excel.lti.spectrum import facts, holding, stability
 from ss2tf_excel.lti.spectrum.minimal import minimal_order
 from ss2tf_excel.lti.systems.system import System
 
 _LOOSE = 1e-6  # Warn when rounding the coefficients moves a pole by more than this of itself.
 _MOST_LISTED = 4
+_KEEP_A_BLOCK = "Keep it as a block, with SYS.SS; for firmware, use SYS.SECTIONS"
 _LOOSE_POLES = (
-    "even correctly rounded coefficients move a pole by {:.1e} of its size. "
-    "Use SS2ZPK and SS.BODE, which work from the matrices"
+    "even correctly rounded coefficients move a pole by {:.1e} of its size. " + _KEEP_A_BLOCK
 )
+_NOT_HELD = f"coefficients do not hold this system. {_KEEP_A_BLOCK}"
 _TINY_CELLS = "stability hangs on cells below 1e-12. If they stand for 0, type 0"
 _PASTED_DIGITS = (
     "the cells look rounded to five digits, which could have moved a pole across the stability "
@@ -66,6 +67,8 @@ def summary(system: System) -> Rectangle:
         try:
             if (shift := facts.pole_shift(system, conversion())) > _LOOSE:
                 found.append(_LOOSE_POLES.format(shift))
+            elif not holding.fits_rows(system, conversion().rows):
+                found.append(_NOT_HELD)
         except NumericError:
             if not found:
                 raise

@@ -10,13 +10,16 @@ from ss2tf_excel.cells.writing import layout
 from ss2tf_excel.cells.writing.layout import Gap
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.frequency.bode import bode
-from ss2tf_excel.lti.frequency.margins import margins
+from ss2tf_excel.lti.frequency.margins import MARGINS, ClosedLoop, margins
 from ss2tf_excel.lti.numerics.rationals import double_or_nan
 from ss2tf_excel.lti.spectrum import facts
+from ss2tf_excel.lti.spectrum.last_digit import Facts, lost
+from ss2tf_excel.lti.spectrum.stability import stability
 from ss2tf_excel.lti.systems.system import Kind, System
-from ss2tf_excel.lti.time.response import response, sample_times
+from ss2tf_excel.lti.time.propagation import sample_times
+from ss2tf_excel.lti.time.response import response
 from ss2tf_excel.lti.time.simulate import simulate
-from ss2tf_excel.lti.time.stepinfo import step_info
+from ss2tf_excel.lti.time.stepinfo import STEP_FACTS, USUAL_BAND, step_facts
 
 _IN_TIME = "time", "response"
 
@@ -51,43 +54,40 @@ def simulation(system: System, signal: object, times: object) -> Rectangle:
 
 
 def loop_margins(loop: System, unit: object) -> Rectangle:
-    (label, radians), found = _read_unit(unit), margins(loop)
-    return _facts(
-        ("closed loop", found.closed_loop.value, ""),
-        ("gain margin", found.gain_margin, "dB"),
-        ("phase crossover", found.phase_crossover and found.phase_crossover / radians, label),
-        ("phase margin", found.phase_margin, "deg"),
-        ("gain crossover", found.gain_crossover and found.gain_crossover / radians, label),
-        ("delay margin", found.delay_margin, "s"),
-        ("lowest stable gain", found.lowest_gain, ""),
-        ("highest stable gain", found.highest_gain, ""),
-        ("peak sensitivity", found.peak_sensitivity, "dB"),
-    )
+    closed, unit_and_size = ClosedLoop(loop), _read_unit(unit)
+    found = _facts(loop, margins(closed, MARGINS), MARGINS, *unit_and_size)
+    return [["closed loop", stability(closed).value, ""], *found]
 
 
-def step_facts(system: System, band: object) -> Rectangle:
+def step_table(system: System, band: object) -> Rectangle:
+    return _facts(system, step_facts(system, read_band(band), STEP_FACTS), STEP_FACTS)
+
+
+def read_band(band: object) -> float:
     width = options.number(band, "band")
     if width is not None and not 1e-9 <= width < 1:
         raise InputError(
             f"band must be from 1e-9 to below 1, such as 0.02, but it is {options.show(width)}"
         )
-    found = step_info(system, width or 0.02)
-    return _facts(
-        ("final value", found.final_value, ""),
-        ("rise time", found.rise_time, "s"),
-        ("settling time", found.settling_time, "s"),
-        ("overshoot", found.overshoot, "%"),
-        ("undershoot", found.undershoot, "%"),
-        ("peak", found.peak, ""),
-        ("peak time", found.peak_time, "s"),
-    )
+    return width or USUAL_BAND
 
 
-def _facts(*rows: tuple[str, float | str | None, str]) -> Rectangle:
-    """Excel compares the text "infinite" as above any number."""
+def _facts(
+    system: System, found: Facts, units: dict[str, str], frequency: str = "", radians: float = 1
+) -> Rectangle:
+    """Lay out a label, a value and a unit in each row. A fact that is withheld says why."""
+    if all(value and math.isnan(value) for value in found.values() if value is not None):
+        raise lost(system, "all these facts")
+
+    def cells(value: float | None, unit: str) -> list[float | str]:
+        if unit == "rad/s":
+            value, unit = value and value / radians, frequency
+        if value is not None and math.isnan(value):
+            return ["not available", str(lost(system, "it"))]
+        return ["none" if value is None else "infinite" if value == math.inf else value, unit]
+
     return layout.table(
-        [label, "none" if value is None else "infinite" if value == math.inf else value, unit]
-        for label, value, unit in rows
+        [name.replace("_", " "), *cells(found[name], units[name])] for name in units
     )
 
 

@@ -58,7 +58,7 @@ def _integers(values: list[float]) -> Integers:
 
 
 def _as_integers(model: Model, copy: int) -> list[Integers]:
-    """Give A, B, C and D as stored, or of a perturbed copy. A matrix of whole numbers stays."""
+    """Give A, B, C and D as stored, or of a perturbed copy."""
 
     def converted(part: int, matrix: Reals) -> Integers:
         if copy == AS_STORED or is_whole(matrix):
@@ -66,7 +66,7 @@ def _as_integers(model: Model, copy: int) -> list[Integers]:
         if copy == STRAY_COPY:
             matrix = np.where(abs(matrix) < TINY, matrix / 2, matrix)
         stored = _integers(matrix.ravel().tolist())
-        entries, shift = perturbed_integers(stored.entries, copy, part)
+        entries, shift = perturbed_integers(stored.entries, 1 << stored.shift, copy, part)
         return Integers(entries, stored.shift + shift)
 
     return [converted(part, matrix) for part, matrix in enumerate(model)]

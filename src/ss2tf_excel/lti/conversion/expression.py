@@ -235,4 +235,4 @@ def transfer_function(
         return Poly([terms.get((k,), 0) for k in range(multi.total_degree() + 1)])
 
     top, bottom = map(in_one_variable, Algebra(parameters).evaluate(tree))
-    return TransferFunction([top], bottom, dt)
+    return TransferFunction([top], bottom, dt, exact=True)

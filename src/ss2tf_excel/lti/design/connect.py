@@ -1,17 +1,25 @@
 """Connecting systems: what fits together, and which form the result takes."""
 
+import math
 from collections.abc import Callable
+from functools import cached_property
 
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.models import MOST_STATES, Form, StateSpace, same_time
-from ss2tf_excel.lti.systems import as_transfer_function
+from ss2tf_excel.lti.design.keep import as_part_of_a_block, kept
+from ss2tf_excel.lti.models import MOST_STATES, Form, StateSpace, TransferFunction, same_time
+from ss2tf_excel.lti.numerics import Complexes, Poly, Reals
+from ss2tf_excel.lti.spectrum.nominal import nominal_ratio
+from ss2tf_excel.lti.systems import as_transfer_function, system_of
+from ss2tf_excel.lti.systems.rational import RationalSystem
+from ss2tf_excel.lti.systems.system import System, remembered
+
+Connection = Callable[[list[Form]], Form]
 
 
-def connected(connection: Callable[[list[Form]], Form], parts: list[Form]) -> Form:
+def connected(connection: Connection, parts: list[Form]) -> Form:
     """Join parts by one of `connections`. Refuses unlike sample times, and too many states.
 
-    The result is a block if any part is one and all can be, because coefficients in z lose the
-    poles at fast sampling.
+    The result is a block if any part is one and all can be, or if rows would lose it.
     """
     dt = _sample_time(parts)
     order = sum(p.model.states if isinstance(p, StateSpace) else p.degree for p in parts)
@@ -19,7 +27,39 @@ def connected(connection: Callable[[list[Form]], Form], parts: list[Form]) -> Fo
         raise InputError(f"together they have {order} states, past the limit of {MOST_STATES}")
     if not all(part.is_proper for part in parts):
         parts = list(map(as_transfer_function, parts))
-    return connection(parts)._replace(dt=dt)
+    if any(isinstance(part, StateSpace) for part in parts):
+        parts = list(map(as_part_of_a_block, parts))
+    result = connection(parts)._replace(dt=dt)
+    if isinstance(result, StateSpace):
+        return result
+    return kept(result, [_Connected(connection, list(map(system_of, parts)), result)])
+
+
+class _Connected(RationalSystem):
+    """The parts as they are meant, joined. Its copies are theirs, so they show their rounding."""
+
+    def __init__(
+        self, connection: Connection, parts: list[System], result: TransferFunction
+    ) -> None:
+        super().__init__(result)
+        self._connection, self._parts = connection, parts
+
+    def cells(self) -> object:
+        return super().cells(), [part.fingerprint for part in self._parts]
+
+    @cached_property
+    def is_exact(self) -> bool:
+        return all(part.is_exact for part in self._parts)
+
+    def evaluate(self, points: Complexes, slack: Reals) -> Complexes:
+        return points * math.nan  # No bound on these coefficients covers the parts' own.
+
+    @remembered
+    def rows(self, copy: int, /) -> list[Poly]:
+        # In continuous time, a root of rows lies at DC only if it does so exactly.
+        ratios = (nominal_ratio(p, copy) if p.dt else p.rows(copy) for p in self._parts)
+        joined = self._connection([TransferFunction([num], den) for num, den in ratios])
+        return as_transfer_function(joined).polynomials
 
 
 def _sample_time(parts: list[Form]) -> float | None:

@@ -7,19 +7,22 @@ with more digits until every number is accurate.
 
 from collections.abc import Callable
 from enum import Enum
+from functools import partial
+from typing import NamedTuple
 
 import flint
 import numpy as np
 
 from ss2tf_excel.errors import InputError, NumericError
-from ss2tf_excel.lti.models import Form, Model, StateSpace, TransferFunction
+from ss2tf_excel.lti.design.keep import NotHeld, kept
+from ss2tf_excel.lti.models import TINY, Form, Model, StateSpace, TransferFunction
 from ss2tf_excel.lti.models.realization import balanced_matrices, exact_matrices
 from ss2tf_excel.lti.numerics import SMALLEST, Poly, budget, costs, rationals
 from ss2tf_excel.lti.numerics.exponential import ball_exponential
 from ss2tf_excel.lti.numerics.polynomial import roots_at_origin, substituted
-from ss2tf_excel.lti.numerics.rationals import as_typed, midpoint, rounded_array
-from ss2tf_excel.lti.spectrum.nominal import nominal_ratio
-from ss2tf_excel.lti.systems import system_of
+from ss2tf_excel.lti.numerics.rationals import as_typed, exactly, midpoint, rounded_array
+from ss2tf_excel.lti.spectrum.nominal import near_dc, nominal_ratio
+from ss2tf_excel.lti.systems import outputs_of, system_of
 
 _ACCURATE_BITS = 64
 
@@ -28,46 +31,101 @@ Enclosures = list[list[flint.arb]]
 
 class Sampling(Enum):
     ZOH = "zoh"
+    FOH = "foh"
     TUSTIN = "tustin"
+    FORWARD = "forward"
     BACKWARD = "backward"
     MATCHED = "matched"
 
 
-def sampled(form: Form, dt: float, method: Sampling, prewarp: float | None) -> Form:
-    """Give the system sampled every dt seconds, in the form that it came in.
+# These put s = (z − 1) / (step × (weight z + 1 − weight)).
+_WEIGHTS = {
+    Sampling.FORWARD: flint.fmpq(0),
+    Sampling.TUSTIN: flint.fmpq(1, 2),
+    Sampling.BACKWARD: flint.fmpq(1),
+}
 
-    `prewarp` is the frequency, in rad/s, at which Tustin's rule is exact. Refuses an improper
-    system unless the method is a substitution, and numbers that Excel cannot hold.
+
+class Sampler(NamedTuple):
+    dt: float
+    method: Sampling
+    prewarp: float | None  # the frequency, in rad/s, at which Tustin's rule is exact
+
+    @property
+    def step(self) -> flint.fmpq:
+        h = as_typed(self.dt)
+        return _prewarped(h, self.prewarp) if self.prewarp else h
+
+
+def sampled(form: Form, how: Sampler) -> Form:
+    """Give the sampled system: a block for a block, and otherwise rows if they hold it.
+
+    Refuses an improper system unless the method makes it proper, and what no cells can hold.
     """
-    h = as_typed(dt)
     if form.is_gain:
-        return form._replace(dt=dt)
-    if method in (Sampling.TUSTIN, Sampling.BACKWARD):
-        # Both put s = (z − 1) / (step × (weight z + 1 − weight)).
-        weight = flint.fmpq(1, 2) if method is Sampling.TUSTIN else flint.fmpq(1)
-        step = _prewarped(h, prewarp) if prewarp else h
-        if isinstance(form, StateSpace):
-            return StateSpace(_bilinear_model(form, step, weight), dt)
-        top, bottom = Poly([-1, 1]), step * Poly([1 - weight, weight])
-        *numerators, denominator = (
-            substituted(poly, top, bottom, form.degree) for poly in form.polynomials
-        )
-        return TransferFunction(numerators, denominator, dt)
-
-    if not form.is_proper:
-        raise InputError(
-            f'the system is improper, so "{method.value}" cannot sample it. '
-            'Use "tustin" or "backward"'
-        )
-    if method is Sampling.MATCHED:
-        return _matched(form, h)._replace(dt=dt)
+        return form._replace(dt=how.dt)
     if isinstance(form, StateSpace):
-        return StateSpace(_hold_model(exact_matrices(form), h), dt)
-    model = balanced_matrices(form)
-    *numerators, denominator = map(Poly, _to_full_precision(lambda: _hold_rows(model, h)))
-    if any(before and not after for before, after in zip(form.numerators, numerators, strict=True)):
+        return StateSpace(_sampled_model(form, how), how.dt)
+
+    exact = sampled_exactly(form, how)
+    # A number too small for a cell, such as exp(−1000), is 0.
+    *numerators, denominator = (_flushed(poly) for poly in exact.monic().polynomials)
+    rows = (
+        TransferFunction(numerators, denominator, how.dt) if how.method not in _WEIGHTS else exact
+    )
+    if any(a and not b for a, b in zip(form.numerators, rows.numerators, strict=True)):
         raise NumericError(rationals.TOO_SMALL)
-    return TransferFunction(numerators, denominator, dt)
+    try:
+        return kept(rows, outputs_of(exact))
+    except NotHeld:
+        # Another tool's rows have noise for the zeros of an integrator, which sampling wipes out.
+        cleaned = Poly([0 if abs(c) < exactly(TINY) else c for c in form.denominator.coeffs()])
+        if form.exact or cleaned.degree() != form.denominator.degree():
+            raise
+        return kept(rows, outputs_of(sampled_exactly(form._replace(denominator=cleaned), how)))
+
+
+def sampled_exactly(form: TransferFunction, how: Sampler) -> TransferFunction:
+    """Give polynomials in z with so many digits that they keep their roots, repeated ones too."""
+    h, weight = how.step, _WEIGHTS.get(how.method)
+    if not (form.is_proper or weight):
+        raise InputError(
+            f'the system is improper, so "{how.method.value}" cannot sample it. '
+            'Use "backward", or else "tustin"'
+        )
+    if form.is_gain:
+        polys = form.polynomials
+    elif weight is not None:
+        top, bottom = Poly([-1, 1]), h * Poly([1 - weight, weight])
+        polys = [substituted(poly, top, bottom, form.degree) for poly in form.polynomials]
+    elif how.method is Sampling.MATCHED:
+        polys = _matched(form, h)
+    else:
+        model = balanced_matrices(form)
+        balls = _to_full_precision(lambda: _held_numerators(form, model, h, how.method))
+        polys = [*(Poly(row[1:]) for row in balls), _mapped(form.denominator, h)]
+    return TransferFunction(polys[:-1], polys[-1], how.dt, exact=True)
+
+
+def _sampled_model(form: StateSpace, how: Sampler) -> Model:
+    h = how.step
+    if how.method in _WEIGHTS:
+        return _bilinear_model(form, h, _WEIGHTS[how.method])
+    if how.method is Sampling.MATCHED:
+        _check_one_channel(form)
+        num, den = nominal_ratio(system_of(form))
+        # Polynomials in (z − 1) / dt keep their roots at fast sampling.
+        top, bottom = (poly(Poly([1, h])) for poly in _matched(TransferFunction([num], den), h))
+        A, B, C, D = exact_matrices(TransferFunction([top], bottom))
+        return Model(*map(rounded_array, (np.eye(len(A), dtype=int) + h * A, h * B, C, D)))
+    model, n = exact_matrices(form), form.model.states
+    balls = _to_full_precision(lambda: _held(model, h, how.method))
+    M = rounded_array(np.array(balls, dtype=object))
+    return Model(M[:n, :n], M[:n, n:], M[n:, :n], M[n:, n:])
+
+
+def _flushed(poly: Poly) -> Poly:
+    return Poly([0 if abs(c) < exactly(SMALLEST) else c for c in poly.coeffs()])
 
 
 def _prewarped(h: flint.fmpq, frequency: float) -> flint.fmpq:
@@ -91,7 +149,7 @@ def _bilinear_model(form: StateSpace, step: flint.fmpq, weight: flint.fmpq) -> M
             "this dt sends a pole to infinity, so no block has the result. Change dt"
         ) from None
     held = inverse * B * step
-    matrices = (inverse - (1 - weight) * unit) / weight, held, C * inverse, D + weight * C * held
+    matrices = unit + inverse * A * step, held, C * inverse, D + weight * C * held
     return Model(*(rounded_array(np.array(m.tolist(), dtype=object)) for m in matrices))
 
 
@@ -119,75 +177,86 @@ def _characteristic(matrix: flint.arb_mat) -> flint.arb_poly:
     return matrix.charpoly()
 
 
-def _zero_order_hold(model: Model, h: flint.fmpq) -> Enclosures:
-    """Give the sampled [A B]: the top of exp([A B; 0 0] h)."""
-    top = np.hstack([model.A, model.B])
-    whole = np.vstack([top, np.zeros((model.B.shape[1], top.shape[1]), dtype=object)])
-    rows: Enclosures = ball_exponential(flint.arb_mat(whole.tolist()) * h).tolist()
-    return rows[: model.states]
+def _held(model: Model, h: flint.fmpq, method: Sampling) -> Enclosures:
+    """Give the sampled [A B; C D], from the exponential of a model that makes its own input.
+
+    The zero-order hold takes exp([A B; 0 0] h). The triangle hold adds the input's slope, as in
+    Franklin, Powell and Workman, "Digital Control of Dynamic Systems", with the states of SciPy.
+    """
+    n, m = model.B.shape
+    size = n + m * (2 if method is Sampling.FOH else 1)
+    whole = np.zeros((size, size), dtype=object)
+    whole[:n, : n + m] = np.hstack([model.A, model.B]) * h
+    whole[n : n + m, n + m :] = np.eye(m, size - n - m, dtype=int)
+    top = ball_exponential(flint.arb_mat(whole.tolist())).tolist()[:n]
+    A, B = (flint.arb_mat([row[part] for row in top]) for part in (slice(n), slice(n, n + m)))
+    C, D = (flint.arb_mat(matrix.tolist()) for matrix in (model.C, model.D))
+    if method is Sampling.FOH:
+        ramp = flint.arb_mat([row[n + m :] for row in top])
+        B, D = B + A * ramp - ramp, D + C * ramp
+    return [
+        [*left, *right]
+        for pair in ((A, B), (C, D))
+        for left, right in zip(*(matrix.tolist() for matrix in pair), strict=True)
+    ]
 
 
-def _hold_model(model: Model, h: flint.fmpq) -> Model:
-    top = rounded_array(
-        np.array(_to_full_precision(lambda: _zero_order_hold(model, h)), dtype=object)
-    )
-    n = model.states
-    return Model(top[:, :n], top[:, n:], rounded_array(model.C), rounded_array(model.D))
+def _held_numerators(
+    form: TransferFunction, model: Model, h: flint.fmpq, method: Sampling
+) -> Enclosures:
+    """A numerator is the polynomial part of the denominator times D + CB/z + CAB/z² + ...
 
-
-def _hold_rows(model: Model, h: flint.fmpq) -> Enclosures:
-    """A numerator is the polynomial part of the denominator times D + CB/z + CAB/z² + ..."""
-    top, n = _zero_order_hold(model, h), model.states
+    Before each stands its first term in powers of z − 1, which must be accurate too.
+    """
+    rows, n = _held(model, h, method), model.states
     budget.spend(costs.ball_state_updates(n, 5 * (n + model.outputs), flint.ctx.prec))
-    A, x = flint.arb_mat([row[:n] for row in top]), flint.arb_mat([row[n:] for row in top])
-    denominator, C = _characteristic(A), flint.arb_mat(model.C.tolist())
-    markov = [flint.arb_mat(model.D.tolist()).entries()]
+    A, C = (flint.arb_mat([row[:n] for row in part]) for part in (rows[:n], rows[n:]))
+    x, denominator = flint.arb_mat([row[n:] for row in rows[:n]]), _characteristic(A)
+    markov = [[row[n] for row in rows[n:]]]
     for _ in range(n):
         markov.append((C * x).entries())
         x = A * x
-    products = (
-        flint.arb_poly(list(terms[::-1])) * denominator for terms in zip(*markov, strict=True)
-    )
-    return [*(product.coeffs()[n:] for product in products), denominator.coeffs()]
+    found = []
+    for terms, before in zip(zip(*markov, strict=True), form.numerators, strict=True):
+        row = (flint.arb_poly(list(terms[::-1])) * denominator).coeffs()[n:]
+        # A hold keeps as many zeros at DC as its order allows.
+        at_dc = min(roots_at_origin(before), 1 + (method is Sampling.FOH))
+        found.append([flint.arb_poly(row)(flint.arb_poly([1, 1]))[at_dc], *row])
+    return found
 
 
-def _matched(form: Form, h: flint.fmpq) -> Form:
+def _mapped(poly: Poly, h: flint.fmpq) -> Poly:
+    """Give the monic polynomial whose roots are exp(root × h), one repeated factor at a time."""
+
+    def factor_in_z(factor: Poly) -> Enclosures:
+        companion = balanced_matrices(TransferFunction([Poly([1])], factor)).A
+        mapped = _characteristic(ball_exponential(flint.arb_mat(companion.tolist()) * h))
+        return [mapped.coeffs(), [mapped(flint.arb(1))]]  # Fast sampling leaves little at z = 1.
+
+    result = Poly([-1, 1]) ** (at_dc := roots_at_origin(poly))
+    for factor, times in poly.right_shift(at_dc).factor_squarefree()[1]:
+        result *= Poly(_to_full_precision(partial(factor_in_z, factor))[0]) ** times
+    return result
+
+
+def _matched(form: TransferFunction, h: flint.fmpq) -> list[Poly]:
     """Map poles and zeros by z = exp(s dt), and keep the gain at low frequencies."""
+    _check_one_channel(form)
+
+    def like_it_near_dc(poly: Poly) -> Poly:
+        at_dc, value = near_dc(poly, None)
+        mapped = _mapped(poly, h)
+        if not (in_z := mapped(Poly([1, 1]))[at_dc]):
+            raise NumericError(rationals.TOO_SMALL)
+        return mapped * (value / in_z / h**at_dc)
+
+    num, den = form.polynomials
+    at_nyquist = (Poly([1, 1]) / 2) ** max(den.degree() - num.degree() - 1, 0)
+    return [like_it_near_dc(num) * at_nyquist if num else num, like_it_near_dc(den)]
+
+
+def _check_one_channel(form: Form) -> None:
     if form.shape != (1, 1):
         raise InputError(
             '"matched" takes one input and one output. Choose them with SYS.SS or SYS.TF'
         )
-    if isinstance(form, TransferFunction):
-        [num], den, _ = form
-    else:
-        num, den = nominal_ratio(system_of(form))
-    # A block is built from polynomials in (z − 1) / dt, which keep their roots at fast sampling.
-    z = Poly([1, h]) if isinstance(form, StateSpace) else Poly([0, 1])
-
-    def mapped(poly: Poly) -> flint.arb_poly:
-        """Give the polynomial with the mapped roots that equals `poly` near DC."""
-        at_dc = roots_at_origin(poly)
-        rest, result = poly.right_shift(at_dc), flint.arb_poly([1])
-        if rest.degree():
-            companion = balanced_matrices(TransferFunction([Poly([1])], rest)).A
-            result = _characteristic(ball_exponential(flint.arb_mat(companion.tolist()) * h))
-        exact = rest[0] * ((z - 1) / h) ** at_dc
-        return result(flint.arb_poly(z)) * flint.arb_poly(exact) * (1 / result(flint.arb(1)))
-
-    def work() -> Enclosures:
-        bottom = mapped(den)
-        at_nyquist = ((z + 1) / 2) ** max(den.degree() - num.degree() - 1, 0)
-        top = mapped(num) * flint.arb_poly(at_nyquist) if num else flint.arb_poly([])
-        lead = bottom.coeffs()[-1]
-        return [
-            [c / lead for c in top.coeffs()],
-            [*(c / lead for c in bottom.coeffs()[:-1]), flint.arb(1)],
-        ]
-
-    top, bottom = map(Poly, _to_full_precision(work))
-    if num and not top:
-        raise NumericError(rationals.TOO_SMALL)
-    if isinstance(form, TransferFunction):
-        return TransferFunction([top], bottom)
-    A, B, C, D = exact_matrices(TransferFunction([top], bottom))
-    return StateSpace(Model(*map(rounded_array, (np.eye(len(A), dtype=int) + h * A, h * B, C, D))))

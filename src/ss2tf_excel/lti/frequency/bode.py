@@ -6,7 +6,6 @@ has no such bound, and with Slycot it takes a route that loses small responses.
 """
 
 import math
-from contextlib import suppress
 from functools import cache
 
 import flint
@@ -15,31 +14,38 @@ import numpy as np
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.models.perturbation import AS_STORED, LAST_DIGIT
 from ss2tf_excel.lti.numerics import Complexes, Poly, Reals, budget, costs
-from ss2tf_excel.lti.numerics.clusters import MARGIN
+from ss2tf_excel.lti.numerics.budget import TooCostly
 from ss2tf_excel.lti.numerics.polynomial import cancelled
+from ss2tf_excel.lti.numerics.rationals import log_of
 from ss2tf_excel.lti.spectrum.facts import dc_gain
-from ss2tf_excel.lti.spectrum.location import Region, locate
+from ss2tf_excel.lti.spectrum.holding import is_firm
+from ss2tf_excel.lti.spectrum.last_digit import Places, decided, lost
+from ss2tf_excel.lti.spectrum.location import Region, dc_point, locate
+from ss2tf_excel.lti.spectrum.nominal import nominal_ratio
 from ss2tf_excel.lti.systems.resolvent import ADVICE
 from ss2tf_excel.lti.systems.system import Kind, System
 
 _POINTS = 401
 _SHARP = 0.05  # A peak with less damping than this gets a point of its own.
 _ON_ROOT = 1e-6  # A chosen point this near an undamped root steps aside.
-_VALUE_BITS = 53
+_BITS, _VALUE_BITS = (256, 1024, 4096), 53
+_REACH = 6  # decades from the roots, within which a table holds the gain crossover
+_UNITY = 1e-6  # A gain that tends to 1, to within this, does not cross it.
 _NO_VALUE = complex(math.nan, math.nan)
 
 
 def bode(system: System, frequencies: Reals | None, unit: float) -> tuple[Reals, Reals, Reals]:
     """Give frequency, magnitude in dB and phase in degrees; NaN where there is none.
 
-    Frequencies are in multiples of `unit` rad/s.
+    Frequencies are in multiples of `unit` rad/s. Refuses where the last digit of the cells decides
+    every point, unless they lie on poles and zeros.
     """
-    corners = _corners(system)
     if frequencies is None:
-        grid = _default_frequencies(corners / unit, system.dt and math.pi / unit / system.dt)
-        frequencies, logs = _around_gaps(system, grid, unit)
+        frequencies, logs = _around_gaps(system, _default_frequencies(system, unit), unit)
     else:
         logs = _logarithms(system, frequencies * unit)
+    if np.isnan(logs).all() and not all(_on_root(system, w) for w in (frequencies * unit).tolist()):
+        raise lost(system, "this response")
     phase = np.degrees(logs.imag)
     turns = np.round((_phase_from_roots(system, frequencies * unit) - phase) / 360)
     return frequencies, logs.real * (20 / math.log(10)), phase + 360 * np.nan_to_num(turns)
@@ -54,24 +60,58 @@ def _logarithms(system: System, omega: Reals) -> Complexes:
     logs[omega == 0] = _NO_VALUE
 
     @cache
-    def ratio(copy: int) -> list[Poly]:
-        return cancelled(*system.rows(copy))
+    def at_dc() -> bool:
+        """Tell whether the cells hold roots at DC, so that they count as lying exactly there."""
+        return any(locate(system, kind).count(Region.DC) for kind in Kind) and is_firm(system)
 
-    for i in np.flatnonzero(np.isnan(logs)):
-        with suppress(NumericError), flint.ctx.workprec(128):
-            if (w := flint.arb(float(omega[i]))) != 0:
-                # There is no value at a pole or a zero, nor where rounding decides it.
-                value = _precise(ratio(AS_STORED), w, dt)
-                moved = _precise(ratio(1), w * (1 + flint.arb(2 * LAST_DIGIT)), dt)
-                if abs(moved / value - 1) < 1 / MARGIN:
-                    logs[i] = complex(value.log())
-            elif gain := dc_gain(system):
-                logs[i] = complex(flint.acb(gain).log())
+    @cache
+    def ratio(copy: int) -> list[Poly]:
+        return cancelled(*nominal_ratio(system, copy) if at_dc() else system.rows(copy))
+
+    def log_in(copy: int, w: float) -> complex:
+        # A frequency is a cell too, and so is dt.
+        moves = copy != AS_STORED and (dt is not None or not w.is_integer())
+        with flint.ctx.workprec(128):
+            value = _precise(ratio(copy), w * (1 + flint.arb(2 * LAST_DIGIT * moves)), dt)
+            return complex(value.log()) if value.rel_accuracy_bits() > _VALUE_BITS else _NO_VALUE
+
+    def change_in(copy: int, places: Places) -> Reals:
+        return abs(np.expm1([log_in(copy, w) for w in omega[places].tolist()] - logs[places]))
+
+    # The bound on doubles covers the last digit of the cells, so only the other points are judged.
+    redone = np.flatnonzero(np.isnan(logs) & (omega != 0))
+    budget.foresee(2 * len(redone) * costs.ball_horner(system.order, 4, _BITS[0]), ADVICE)
+    logs[redone] = [log_in(AS_STORED, w) for w in omega[redone].tolist()]
+    logs[decided(change_in, redone)] = _NO_VALUE
+    if (omega == 0).any() and (gain := _at_dc(system)):
+        with flint.ctx.workprec(128):
+            logs[omega == 0] = complex(flint.acb(gain).log())
     return logs
 
 
+def _at_dc(system: System) -> flint.fmpq | None:
+    try:
+        return dc_gain(system)
+    except TooCostly:
+        raise
+    except NumericError:
+        return None
+
+
+def _on_root(system: System, omega: float) -> bool:
+    """Tell whether a frequency lies on a pole or a zero, where no cells would give a value."""
+    if not omega:
+        return not dc_gain(system)
+    point = np.exp(1j * omega * system.dt) if system.dt else 1j * omega
+    slack = _ON_ROOT * (min(omega * system.dt, 1) if system.dt else omega)
+    return not system.gain() or any(
+        (found.on_boundary & (abs(found.values - point) <= slack + found.reach)).any()
+        for found in (locate(system, kind) for kind in Kind)
+    )
+
+
 def _precise(ratio: list[Poly], w: flint.arb, dt: float | None) -> flint.acb:
-    for bits in 256, 1024, 4096:
+    for bits in _BITS:
         budget.spend(costs.ball_horner(ratio[1].degree(), 4, bits), ADVICE)
         with flint.ctx.workprec(bits):
             point = flint.acb(0, w.mid())
@@ -89,13 +129,18 @@ def _corners(system: System) -> Complexes:
     )
 
 
-def _default_frequencies(corners: Complexes, nyquist: float | None) -> Reals:
+def _default_frequencies(system: System, unit: float) -> Reals:
     """Cover whole decades, one beyond the corners each way, with a point on each sharp peak."""
+    corners, nyquist = _corners(system) / unit, system.dt and math.pi / unit / system.dt
     decades = np.log10(abs(corners)).round(9) if len(corners) else np.zeros(1)
     low, high = max(np.floor(decades.min()) - 1, -300), min(np.ceil(decades.max()) + 1, 300)
+    reach = _REACH if len(corners) else 300
     if nyquist:
         high = math.log10(nyquist)
         low = min(low, math.floor(high) - 2)
+    else:
+        high = _past_crossover(system, unit, high, min(decades.max() + reach, 299))
+    low = _past_crossover(system, unit, low, min(low, max(decades.min() - reach, -299)))
     grid = np.linspace(low, high, _POINTS)
     points: Reals = 10.0**grid
     if nyquist:
@@ -106,6 +151,21 @@ def _default_frequencies(corners: Complexes, nyquist: float | None) -> Reals:
     for s in corners[corners.real == 0]:  # Step aside from where there is no value to chart.
         points[abs(points - s.imag) < _ON_ROOT * points] *= 0.999
     return points
+
+
+def _past_crossover(system: System, unit: float, end: float, furthest: float) -> float:
+    """Move an end of the table, in decades, past a gain crossover that lies beyond it."""
+    way = 1 if furthest > end else -1
+    decades = np.append(np.arange(end, furthest, way / 4), furthest)
+    points = 1j * unit * 10.0 ** decades[:, None]
+    offsets = np.expm1(points * system.dt) if system.dt else points  # from DC
+    gain = abs(system.gain())
+    logs = np.full(len(decades), log_of(gain) if gain else -math.inf)
+    for sign, kind in (1, Kind.ZEROS), (-1, Kind.POLES):
+        roots = locate(system, kind).values - dc_point(system.dt)
+        logs += sign * np.log(abs(offsets - roots)).sum(axis=1)
+    crossed = (np.sign(logs) != np.sign(logs[0])) & (abs(logs) > _UNITY) & np.isfinite(logs)
+    return way * math.ceil(way * decades[crossed.argmax()] + 0.25) if crossed.any() else end
 
 
 def _around_gaps(system: System, grid: Reals, unit: float) -> tuple[Reals, Complexes]:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ss2tf_excel.lti.numerics import Poly, Reals
 
@@ -15,12 +16,15 @@ _SAME_TIME = 1e-14
 TINY = 1e-12  # The size below which a number may be an artifact.
 
 
+def whole_cells(matrix: Reals) -> NDArray[np.bool_]:
+    """Mark the whole numbers of at most 15 digits, which hold no rounding."""
+    return np.asarray((matrix == np.round(matrix)) & (abs(matrix) < LARGEST_WHOLE))
+
+
 def is_whole(matrix: Reals) -> bool:
-    """Tell whether every entry is a whole number of at most 15 digits, so holds no rounding."""
-    if not matrix.item(0).is_integer():  # the usual case, at a fraction of the cost
-        return False
-    entries = matrix.ravel().tolist()
-    return all(map(float.is_integer, entries)) and max(map(abs, entries)) < LARGEST_WHOLE
+    """Tell whether every entry is such a number."""
+    # The first entry settles the usual case at a fraction of the cost.
+    return matrix.item(0).is_integer() and bool(whole_cells(matrix).all())
 
 
 class Model(NamedTuple):
@@ -57,6 +61,7 @@ class TransferFunction(NamedTuple):
     numerators: list[Poly]
     denominator: Poly
     dt: float | None = None
+    exact: bool = False  # They hold no cell's rounding, as when they come from text.
 
     @property
     def polynomials(self) -> list[Poly]:
@@ -86,9 +91,8 @@ class TransferFunction(NamedTuple):
     def monic(self) -> "TransferFunction":
         """Scale the rows so that the denominator leads with 1."""
         lead = self.denominator.leading_coefficient()
-        return TransferFunction(
-            [n / lead for n in self.numerators], self.denominator / lead, self.dt
-        )
+        numerators = [n / lead for n in self.numerators]
+        return self._replace(numerators=numerators, denominator=self.denominator / lead)
 
 
 class StateSpace(NamedTuple):

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ss2tf_excel.lti.models import Model
-from ss2tf_excel.lti.numerics import Complexes, Reals
-from ss2tf_excel.lti.numerics.clusters import nearest
+from ss2tf_excel.lti.models.perturbation import COPIES, LAST_DIGIT, perturbed
+from ss2tf_excel.lti.numerics import Complexes, Reals, budget, costs
+from ss2tf_excel.lti.numerics.clusters import MARGIN, nearest
 
 SMALL = 16  # Up to this many states, looking for blocks costs more than it saves.
 
@@ -77,3 +78,41 @@ def structurally_minimal(model: Model) -> Model:
     if len(kept) == len(A):
         return model
     return Model(A[np.ix_(kept, kept)], B[kept], C[:, kept], D).with_a_state()
+
+
+def nullity(model: Model, pole: complex, reach: float) -> int:
+    """Count the eigenvectors of a pole that is known to within a reach.
+
+    Gaussian elimination runs in A − pole I and in its perturbed copies side by side. An entry is 0
+    if they move it by a good share of itself, which no change of units alters. The rule is ours.
+    """
+    n = model.states
+    budget.spend(costs.eliminations(n, 1 + len(COPIES)))
+    shift = (reach / MARGIN + LAST_DIGIT * abs(pole)) * np.eye(n)
+    copies = [perturbed(model, copy).A + shift * 1j**copy for copy in COPIES]
+    M = np.array([model.A, *copies]) - pole * np.eye(n)
+    M *= _equilibration(np.where(_nonzero(M), abs(M[0]), 0))
+    while (sizes := np.where(_nonzero(M), abs(M[0]), 0)).any():
+        i, j = np.unravel_index(sizes.argmax(), sizes.shape)
+        M = M - M[:, :, [j]] * (M[:, [i]] / M[:, [[i]], [[j]]])
+        M = np.delete(np.delete(M, i, axis=1), j, axis=2)
+    return int(M.shape[1])
+
+
+def _nonzero(copies: Complexes) -> NDArray[np.bool_]:
+    return np.asarray(abs(copies[0]) > MARGIN * abs(copies - copies[0]).max(axis=0))
+
+
+def _equilibration(sizes: Reals) -> Reals:
+    """Scale rows and columns by powers of two that bring the entries' logarithms nearest to 0.
+
+    The result is the same in any units, and so are the pivots. Curtis and Reid, "On the automatic
+    scaling of matrices for Gaussian elimination", 1972.
+    """
+    filled, logs = 1.0 * (sizes > 0), np.log2(np.where(sizes > 0, sizes, 1))
+    normal = np.block(
+        [[np.diag(filled.sum(axis=1)), filled], [filled.T, np.diag(filled.sum(axis=0))]]
+    )
+    powers = np.linalg.lstsq(normal, -np.append(logs.sum(axis=1), logs.sum(axis=0)), rcond=1e-9)[0]
+    rows, columns = np.split(np.round(powers), 2)
+    return np.asarray(np.exp2(np.clip(rows[:, None] + columns, -1000, 1000)))

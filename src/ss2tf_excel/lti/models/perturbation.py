@@ -1,4 +1,4 @@
-"""Copies of a model in which every cell is moved in its last digit: by 1e-15 to 3e-15 of itself.
+"""Copies of a model in which each cell is moved in its last digit: by 1e-15 to 3e-15 of itself.
 
 What differs in such a copy is decided by the rounding of the cells. Copies are numbered, and each
 has one fixed pattern of moves, which is applied in doubles or exactly. The rule is ours.
@@ -35,11 +35,20 @@ def perturbed(model: Model, copy: int = 1, size: float = LAST_DIGIT) -> Model:
     return Model(*(np.clip(m, -LARGEST, LARGEST) for m in moved))
 
 
-def perturbed_integers(entries: list[int], copy: int, part: int) -> tuple[list[int], int]:
-    """Move one matrix or row of a copy exactly. Give it times 2**shift, and the shift."""
+def perturbed_integers(
+    entries: list[int], unit: int, copy: int, part: int
+) -> tuple[list[int], int]:
+    """Move one matrix or row, of entries over a unit, exactly. Whole numbers stay.
+
+    Gives it times 2**shift, and the shift.
+    """
     shift = max(0, _BITS - min((x.bit_length() for x in entries if x), default=0))
     moves = cycle((_moves(copy, part)[: len(entries)] * (LAST_DIGIT * 2**_BITS)).tolist())
-    return [(x << shift) + ((x << shift) * int(next(moves)) >> _BITS) for x in entries], shift
+    largest = LARGEST_WHOLE * unit
+    return [
+        (x << shift) + ((x << shift) * int(move) >> _BITS if x % unit or abs(x) >= largest else 0)
+        for x, move in zip(entries, moves, strict=False)
+    ], shift
 
 
 def is_whole_row(poly: Poly) -> bool:
@@ -48,8 +57,8 @@ def is_whole_row(poly: Poly) -> bool:
 
 
 def perturbed_row(poly: Poly, degree: int, copy: int, part: int) -> Poly:
-    """Move coefficients that are themselves the cells. A row of whole numbers stays."""
+    """Move coefficients that are themselves the cells."""
     if copy == AS_STORED or is_whole_row(poly):
         return poly
-    entries, shift = perturbed_integers(integer_row(poly, degree), copy, part)
+    entries, shift = perturbed_integers(integer_row(poly, degree), int(poly.denom()), copy, part)
     return Poly(entries[::-1], poly.denom() << shift)

@@ -30,7 +30,7 @@ def exact_matrices(form: Form) -> Model:
     if isinstance(form, StateSpace):
         return Model(*map(exact_array, form.model))
     check_proper(form, "the system")
-    numerators, a, _ = form.monic()
+    *numerators, a = form.monic().polynomials
     n = a.degree()
     powers = range(n - 1, -1, -1)
 

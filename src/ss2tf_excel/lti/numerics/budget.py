@@ -40,13 +40,18 @@ class Budget:
 CURRENT: ContextVar[Budget] = ContextVar("budget")
 
 
-def spend(seconds: float, advice: str = "Reduce the model") -> None:
-    """Pay for a step, or refuse it with the advice."""
+def foresee(seconds: float, advice: str) -> None:
+    """Refuse now what would pass the limit before its end."""
     budget = CURRENT.get()
     if not seconds * TICKS <= budget.ticks - budget.floor:
         budget.refusals += 1
         raise TooCostly(advice)
-    budget.ticks -= int(seconds * TICKS)
+
+
+def spend(seconds: float, advice: str = "Reduce the model") -> None:
+    """Pay for a step, or refuse it with the advice."""
+    foresee(seconds, advice)
+    CURRENT.get().ticks -= int(seconds * TICKS)
 
 
 @contextmanager

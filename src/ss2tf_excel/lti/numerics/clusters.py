@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ss2tf_excel.lti.numerics import SMALLEST, Complexes, Reals
+from ss2tf_excel.lti.numerics import Complexes, Reals
 
 _SAME = 1e-12  # Closer than this, relatively, is the same whatever the perturbed copies say.
 _APART = 1e-7  # Further than this is apart, however loosely the cells fix the roots.
@@ -90,7 +90,8 @@ def nearest(values: Complexes, count: int) -> Complexes:
 
 def repeated_groups(roots: Roots) -> list[NDArray[np.intp]]:
     """Give the places of the roots, together where rounding alone may have split one root."""
-    from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+    from scipy.cluster.hierarchy import linkage
+    from scipy.sparse.csgraph import connected_components
 
     values, perturbed = roots.values, roots.perturbed
     gaps = abs(values[:, None] - values)
@@ -103,7 +104,7 @@ def repeated_groups(roots: Roots) -> list[NDArray[np.intp]]:
             elif len(part) > _MOST_SPLIT:
                 yield from part[:, None]
             else:  # Break it at its widest gap.
-                widest = minimum_spanning_tree(gaps[np.ix_(part, part)] + SMALLEST).max()
+                widest = linkage(gaps[np.ix_(part, part)][np.triu_indices(len(part), 1)])[-1, 2]
                 yield from parts(part, near & (gaps < widest * (1 - 1e-9)))
 
     reach = MARGIN * abs(perturbed - values).max(axis=0, initial=0) + _SAME * abs(values)

@@ -21,6 +21,10 @@ def complex_solves(n: int, count: int) -> float:
     return count * (3e-5 + 3e-8 * n**2 + 1.6e-10 * n**3)
 
 
+def eliminations(n: int, count: int) -> float:
+    return count * n * (2e-5 + 1e-8 * n**2)
+
+
 def matrix_products(n: int, count: float) -> float:
     return count * (1.2e-5 + 4e-9 * n**2 + 4e-11 * n**3)
 
@@ -61,6 +65,19 @@ def gcd(n: int, bits: int) -> float:
     return 3e-10 * n**2 * bits
 
 
+def coprime_gcd(n: int, bits: int) -> float:
+    """One prime shows that polynomials share nothing, or little."""
+    return n * (1e-8 * n + 3e-9 * bits)
+
+
+def exact_horner(n: int, bits: int, point_bits: int) -> float:
+    return 5e-6 + n * (1e-7 + 5e-11 * (bits + n * point_bits) * (1 + point_bits / 64))
+
+
+def taylor_shift(n: int, bits: int) -> float:
+    return 3e-5 + n**2 * (3e-8 + 4e-11 * bits)
+
+
 def substitution(n: int, bits: int) -> float:
     return 1e-9 * n**2 * bits
 
@@ -95,6 +112,14 @@ def text_entries(count: int) -> float:
 
 def ball_horner(n: int, points: int, bits: int) -> float:
     return float(3e-5 + points * (1e-5 + (n + 1) * (3e-7 + 1.2e-11 * bits**1.5)))
+
+
+def real_horner(n: int, bits: int) -> float:
+    return 2e-5 + n * (3e-7 + 4e-10 * bits)
+
+
+def sparse_updates(n: int, entries: int, count: float, bits: int) -> float:
+    return count * (2e-5 + (n + entries) * (4e-7 + 3e-10 * bits))
 
 
 def ball_matrix_products(n: int, count: float, bits: int) -> float:

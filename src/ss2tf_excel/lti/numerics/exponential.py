@@ -12,22 +12,24 @@ import math
 import flint
 import numpy as np
 
-from ss2tf_excel.lti.numerics import Reals, budget, costs
+from ss2tf_excel.lti.numerics import LARGEST, Reals, budget, costs
 
 _TERMS = 10  # of the series, enough for doubles at a norm of 1/16
 
 
 def exponential(matrix: Reals, halvings: int = 4) -> Reals:
     """Give exp(matrix), after halving it until its norm is below 2**-halvings."""
-    squarings = max(0, math.frexp(np.linalg.norm(matrix, 1))[1]) + halvings
+    squarings = max(0, math.frexp(np.linalg.norm(matrix, 1))[1] + halvings)
     small = np.ldexp(matrix, -squarings)
     less_one = np.zeros_like(small)
     for k in range(_TERMS, 0, -1):
         less_one = (small + small @ less_one) / k
+    for _ in range(early := min(squarings, halvings)):  # So far no entry has left 1 behind.
+        less_one = 2 * less_one + less_one @ less_one
 
     power, excess = less_one + np.eye(len(small)), less_one.diagonal()
     diagonal = slice(None, None, len(small) + 1)
-    for _ in range(squarings):
+    for _ in range(squarings - early):
         loops = power * power.T
         loops.flat[diagonal] = 0
         excess = excess * (2 + excess) + loops.sum(axis=1)
@@ -38,9 +40,18 @@ def exponential(matrix: Reals, halvings: int = 4) -> Reals:
     return np.asarray(power)
 
 
+def ball_seconds(n: int, norm: float) -> float:
+    """Estimate the work of one exponential at the working precision."""
+    products = 10 + 2 * math.sqrt(flint.ctx.prec) + 1.5 * math.log1p(norm)
+    return costs.ball_matrix_products(n, products, flint.ctx.prec)
+
+
+def norm_of(matrix: flint.arb_mat) -> float:
+    """Bound the size of a matrix."""
+    return float(matrix.nrows() * max(abs(entry).mid() for entry in matrix.entries()))
+
+
 def ball_exponential(matrix: flint.arb_mat, advice: str = "Reduce the model") -> flint.arb_mat:
     """Give exp(matrix) at the working precision. Zeros that the structure implies are exact."""
-    n, bits = matrix.nrows(), flint.ctx.prec
-    size = float((1 + n * max(abs(entry).mid() for entry in matrix.entries())).log())
-    budget.spend(costs.ball_matrix_products(n, 10 + 2 * math.sqrt(bits) + 1.5 * size, bits), advice)
+    budget.spend(ball_seconds(matrix.nrows(), min(norm_of(matrix), LARGEST)), advice)
     return matrix.exp()

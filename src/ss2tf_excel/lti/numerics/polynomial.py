@@ -5,8 +5,13 @@ from collections.abc import Collection, Sequence
 from functools import reduce
 from itertools import repeat
 
+import flint
+
 from ss2tf_excel.lti.numerics import Poly, budget, costs
-from ss2tf_excel.lti.numerics.rationals import exactly, to_double
+from ss2tf_excel.lti.numerics.rationals import exactly, midpoint, to_double
+
+_LOW_DEGREE = 24  # Up to here, exact arithmetic is the quicker.
+_VALUE_BITS = 106
 
 
 def poly_of(row: Sequence[float]) -> Poly:
@@ -44,6 +49,19 @@ def roots_at_origin(poly: Poly) -> int:
 def bits_of(*polys: Poly) -> int:
     """Measure the length of the coefficients, for an estimate of work."""
     return int(sum(poly.numer().height_bits() for poly in polys))
+
+
+def value_at(poly: Poly, x: flint.fmpq) -> flint.fmpq:
+    """Give the value to twice the digits of a double. Its sign is exact, and so is 0."""
+    if (n := poly.degree()) <= _LOW_DEGREE:
+        return poly(x)
+    budget.spend(costs.real_horner(n, bits := 320 + 3 * n))
+    with flint.ctx.workprec(bits):
+        value = flint.arb_poly(poly.numer())(flint.arb(x)) / poly.denom()
+    if value.rel_accuracy_bits() > _VALUE_BITS:
+        return midpoint(value)
+    budget.spend(costs.exact_horner(n, bits_of(poly), x.height_bits()))
+    return poly(x)
 
 
 def substituted(poly: Poly, top: Poly, bottom: Poly, degree: int) -> Poly:

@@ -4,7 +4,8 @@ FLINT's own root finder cannot be given a limit, and runs for minutes on tight c
 roots are doubles, the polynomial is evaluated in ball arithmetic, and every sweep is paid for.
 Good guesses, such as eigenvalues, need only a correction or two. Otherwise this is Aberth's
 iteration from the Newton polygon (Bini, "Numerical computation of polynomial zeros by means of
-Aberth's method", 1996).
+Aberth's method", 1996). It closes in on a cluster only slowly, so points that crowd together start
+again from the Newton polygon about their centre.
 """
 
 import math
@@ -12,9 +13,10 @@ from itertools import pairwise
 
 import flint
 import numpy as np
+from numpy.typing import NDArray
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.numerics import ROUNDOFF, Complexes, Poly, budget, costs
+from ss2tf_excel.lti.numerics import ROUNDOFF, Complexes, Poly, Reals, budget, costs
 from ss2tf_excel.lti.numerics.polynomial import bits_of, log_sizes, newton_polygon, roots_at_origin
 from ss2tf_excel.lti.numerics.rationals import to_double
 
@@ -27,6 +29,7 @@ _LOW_DEGREE = 24  # Up to here, the rounded coefficients usually give good guess
 _CORRECTIONS = 6
 _NEAR = 0.1  # A guess that needs a larger correction than this, beside itself, is no guess.
 _LEFT_OVER = ROUNDOFF / 100  # what a last correction may leave, relative to the root
+_PATIENCE = 4  # sweeps between searches for crowds
 _VALUE_BITS = 50  # to which a value of the polynomial must be known
 
 
@@ -70,12 +73,10 @@ def _simple_roots(poly: flint.fmpz_poly, guesses: Complexes | None) -> Complexes
     z = None
     if guesses is not None and len(guesses) == poly.degree():
         z = _durand_kerner(poly, guesses.astype(complex))
-    if z is None and poly.degree() <= _LOW_DEGREE:
+    elif poly.degree() <= _LOW_DEGREE:
         z = _durand_kerner(poly, _companion_eigenvalues(Poly(poly)))
     if z is None:
-        z = _aberth(poly, _starting_points(Poly(poly)))
-        if not (len(z) * abs(_weierstrass_corrections(poly, z)) < PROVEN_ERROR).all():
-            raise NumericError(_NOT_SEPARATED)
+        z = _aberth(poly)
 
     real, upper = z[abs(z.imag) <= _REAL * abs(z)].real, z[z.imag > _REAL * abs(z)]
     if len(real) + 2 * len(upper) != len(z):
@@ -97,12 +98,14 @@ def _weierstrass_corrections(poly: flint.fmpz_poly, z: Complexes) -> Complexes:
 
 def _durand_kerner(poly: flint.fmpz_poly, z: Complexes) -> Complexes | None:
     """Make good guesses exact by Weierstrass's corrections, or give None."""
+    most = _NEAR
     for _ in range(_CORRECTIONS):
         if not (np.isfinite(z) & (z != 0)).all():
             break
         steps = _weierstrass_corrections(poly, z)
-        if not (abs(steps) < _NEAR).all():
+        if not (abs(steps) < most).all():
             break
+        most = max(abs(steps).max() / 3, _CONVERGED)  # Round a cluster they shrink more slowly.
         gaps = abs(z[:, None] - z)
         np.fill_diagonal(gaps, math.inf)
         left_over = abs(steps) * (abs(steps * z) / gaps).sum(axis=1)
@@ -123,22 +126,29 @@ def _companion_eigenvalues(poly: Poly) -> Complexes:
     return np.asarray(np.roots(scaled) * np.exp2(rate), dtype=complex)
 
 
-def _starting_points(poly: Poly) -> Complexes:
-    """Spread points over circles of the right sizes, with no symmetry about the real axis."""
+def _starting_points(sizes: dict[int, float]) -> Complexes:
+    """Spread points over the circles of a Newton polygon, with no symmetry about the real axis."""
     circles = []
-    for (k0, size0), (k1, size1) in pairwise(newton_polygon(log_sizes(poly))):
-        exponent = (size0 - size1) / (k1 - k0)
-        if abs(exponent) > 1010:
-            raise NumericError("a pole or zero is beyond Excel's range. Change the unit of time")
+    for (k0, size0), (k1, size1) in pairwise(newton_polygon(sizes)):
         angles = 2 * np.pi * np.arange(k1 - k0) / (k1 - k0) + 0.7 + 2.4 * k0
-        circles.append(2.0**exponent * np.exp(1j * angles))
+        circles.append(np.exp2((size0 - size1) / (k1 - k0)) * np.exp(1j * angles))
     return np.concatenate(circles)
 
 
-def _aberth(poly: flint.fmpz_poly, z: Complexes) -> Complexes:
-    slope, moving = poly.derivative(), np.arange(len(z))
+def _aberth(poly: flint.fmpz_poly) -> Complexes:
+    z = _starting_points(log_sizes(Poly(poly)))
+    if not (abs(np.log2(abs(z))) <= 1010).all():
+        raise NumericError("a pole or zero is beyond Excel's range. Change the unit of time")
+    slope, moving, sweeps = poly.derivative(), np.arange(len(z)), 0
+    crowds, unresolved = [moving], []
     while len(moving):
-        points = z[moving]
+        for crowd in crowds:
+            z[crowd], centre = _restarted(poly, z[crowd])
+            if centre is not None:
+                unresolved.append((crowd, centre))
+                moving = np.setdiff1d(moving, crowd)
+        if not len(points := z[moving]):
+            break
         logs = logarithms(poly, points) - logarithms(slope, points)
         steps = np.exp(logs - np.log(points))  # Newton's, as fractions of z
         for k, i in enumerate(moving.tolist()):
@@ -148,5 +158,55 @@ def _aberth(poly: flint.fmpz_poly, z: Complexes) -> Complexes:
             z[i] -= z[i] * steps[k]
         if not np.isfinite(z).all():
             raise NumericError(_NOT_SEPARATED)
-        moving = moving[abs(steps) >= _CONVERGED]
+        still, sweeps = abs(steps) >= _CONVERGED, sweeps + 1
+        moving = moving[still]
+        crowds = [] if sweeps % _PATIENCE else _crowds(z, moving, np.abs(steps[still] * z[moving]))
+    if not (len(z) * abs(_weierstrass_corrections(poly, z)) < PROVEN_ERROR).all():
+        raise NumericError(_NOT_SEPARATED)
+    for crowd, centre in unresolved:
+        z[crowd] = centre
     return z
+
+
+def _crowds(z: Complexes, moving: NDArray[np.intp], steps: Reals) -> list[NDArray[np.intp]]:
+    """Group the points that lie within a few steps of each other, as on a ring round a cluster."""
+    from scipy.sparse.csgraph import connected_components
+
+    near = abs(z[moving, None] - z[moving]) < 4 * np.minimum(steps[:, None], steps)
+    if near.sum() < len(moving) + 4:
+        return []
+    count, labels = connected_components(near, directed=False)
+    return [crowd for k in range(count) if len(crowd := moving[labels == k]) > 2]
+
+
+def _restarted(poly: flint.fmpz_poly, z: Complexes) -> tuple[Complexes, complex | None]:
+    """Move m points to the m roots round their centre, if those lie much closer together.
+
+    If doubles cannot resolve the cluster, give a ring as near as can be, and the centre.
+    """
+    m, n, centre = len(z), poly.degree(), complex(z.mean())
+    bits = 160 + 2 * n + 53 * m
+    budget.spend(costs.ball_horner(n, n // 2 + 2 * _CORRECTIONS, bits), ADVICE)
+    with flint.ctx.workprec(bits):
+        # The centre of a cluster is a simple root of the derivative of order m − 1.
+        shifted = derivative = flint.acb_poly(poly)
+        for _ in range(m - 1):
+            derivative = derivative.derivative()
+        for _ in range(_CORRECTIONS):
+            centre -= complex(derivative(centre) / derivative.derivative()(centre))
+        if not (np.isfinite(centre) and centre):
+            return z, None
+        terms = shifted(flint.acb_poly([centre, 1])).coeffs()
+    with flint.ctx.workprec(64):
+        sizes = {
+            k: float(abs(c).upper().log()) / math.log(2) for k, c in enumerate(terms) if c != 0
+        }
+    if 0 not in sizes or not all(map(math.isfinite, sizes.values())):
+        return z, None
+    offsets, width = _starting_points(sizes)[:m], abs(z - centre).max()
+    if not abs(offsets[-1]) < min(width, abs(centre)) / 4:
+        return z, None
+    least = _CONVERGED * abs(centre) * max(1, m / 50)  # a ring whose points doubles keep apart
+    if abs(offsets[-1]) < least:
+        return np.asarray(centre + least * np.exp(2j * np.pi * np.arange(m) / m)), centre
+    return (centre + offsets if abs(offsets[0]) > least else z), None

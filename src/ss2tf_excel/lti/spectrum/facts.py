@@ -9,13 +9,14 @@ from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.conversion import artifacts
 from ss2tf_excel.lti.conversion.convert import Conversion
 from ss2tf_excel.lti.models.perturbation import AS_STORED
-from ss2tf_excel.lti.numerics import Poly, budget
+from ss2tf_excel.lti.numerics import Poly, Reals, budget
 from ss2tf_excel.lti.numerics.clusters import distances
 from ss2tf_excel.lti.numerics.polynomial import poly_of, rounded_rows
-from ss2tf_excel.lti.numerics.rationals import exactly
+from ss2tf_excel.lti.numerics.rationals import double_or_nan, exactly
 from ss2tf_excel.lti.numerics.roots import roots
+from ss2tf_excel.lti.spectrum.last_digit import Places, decided, lost
 from ss2tf_excel.lti.spectrum.location import Region, dc_point, locate, without_noise
-from ss2tf_excel.lti.spectrum.stability import LOST, verified_roots
+from ss2tf_excel.lti.spectrum.stability import verified_roots
 from ss2tf_excel.lti.systems.system import Kind, System
 
 
@@ -39,26 +40,39 @@ def modes(system: System, kind: Kind) -> list[list[float]]:
 def dc_gain(system: System) -> flint.fmpq | None:
     """Give H at s = 0 or z = 1, or None where it is infinite. A hidden pole there cancels.
 
-    Refuses where rounding could put a root there.
+    Refuses where the last digit of the cells decides it.
     """
     if not system.gain():
         return flint.fmpq()
     dc = dc_point(system.dt)
+
+    def in_doubles() -> float:
+        return float(system.evaluate(np.array([dc], complex), np.array([dc], float))[0].real)
+
     try:
         integrators, differentiators = _at_dc(system, Kind.POLES), _at_dc(system, Kind.ZEROS)
         if integrators != differentiators:
             return None if integrators > differentiators else flint.fmpq()
         with budget.reserving():
-            rows = system.rows(AS_STORED)
+            system.rows(AS_STORED)
     except NumericError:
-        [value] = system.evaluate(np.array([dc], complex), np.array([dc], float))
-        if np.isnan(value):
+        if np.isnan(value := in_doubles()):
             raise
-        return exactly(value.real)
-    top, bottom = (row(Poly([dc, 1]))[integrators] for row in rows)
-    if not bottom:
-        raise NumericError(LOST.format("pole", "DC"))
-    return top / bottom
+        return exactly(value)
+
+    def gain_in(copy: int) -> flint.fmpq:
+        top, bottom = (row(Poly([dc, 1]))[integrators] for row in system.rows(copy))
+        if not (top and bottom):
+            raise lost(system, "the DC gain")
+        return top / bottom
+
+    def change_in(copy: int, _: Places) -> Reals:
+        return np.array([abs(double_or_nan(gain_in(copy) / gain - 1))])
+
+    gain = gain_in(AS_STORED)
+    if not system.is_exact and np.isnan(in_doubles()) and len(decided(change_in, np.arange(1))):
+        raise lost(system, "the DC gain")
+    return gain
 
 
 def _at_dc(system: System, kind: Kind) -> int:
@@ -66,7 +80,7 @@ def _at_dc(system: System, kind: Kind) -> int:
     found = locate(system, kind)
     within_reach = abs(found.values - dc_point(system.dt)) <= found.reach
     if (within_reach & (found.regions == Region.UNKNOWN)).any():
-        raise NumericError(LOST.format("pole" if kind is Kind.POLES else "zero", "DC"))
+        raise lost(system, f"whether a {'pole' if kind is Kind.POLES else 'zero'} lies at DC")
     return found.count(Region.DC)
 
 

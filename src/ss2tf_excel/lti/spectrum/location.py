@@ -45,12 +45,12 @@ class Locations:
 
     def count(self, region: Region) -> int:
         """Count the roots in a region."""
-        return int((self.regions == region).sum())
+        return int(self.regions.tolist().count(region))
 
     @property
     def on_boundary(self) -> NDArray[np.bool_]:
         """Which roots are on the boundary, DC included."""
-        return np.isin(self.regions, (Region.DC, Region.BOUNDARY))
+        return np.asarray((self.regions == Region.DC) | (self.regions == Region.BOUNDARY))
 
     def in_s_plane(self, dt: float | None) -> Complexes:
         """Map the roots by s = ln(z) / dt. z = 0 maps to −∞."""
@@ -137,7 +137,8 @@ def _clear_of_boundary(
         return clear & roots.exact
     if system.is_exact:
         return clear
-    points, which = np.unique(onto_boundary(values, dt), return_inverse=True)
+    nearest = onto_boundary(values.real + 1j * abs(values.imag), dt)  # A pair has one point.
+    points, which = np.unique(nearest, return_inverse=True)
     row = system.rows(AS_STORED)[kind.value]
     for copy in copies:
         try:

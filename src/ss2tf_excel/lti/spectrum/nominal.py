@@ -1,16 +1,23 @@
 """The exact transfer function, with the roots that are located at DC put exactly there."""
 
-from ss2tf_excel.errors import NumericError
+import flint
+
 from ss2tf_excel.lti.models.perturbation import AS_STORED
 from ss2tf_excel.lti.numerics import Poly
+from ss2tf_excel.lti.numerics.polynomial import roots_at_origin
 from ss2tf_excel.lti.spectrum.location import Region, dc_point, locate
-from ss2tf_excel.lti.spectrum.stability import LOST, verified_roots
-from ss2tf_excel.lti.systems.system import Kind, System
+from ss2tf_excel.lti.spectrum.stability import check_located, verified_roots
+from ss2tf_excel.lti.systems.system import Kind, System, remembered
 
 
-def nominal_ratio(system: System) -> tuple[Poly, Poly]:
-    """Give the numerator and the denominator, or refuse if rounding has lost a pole."""
-    rows, dc = system.rows(AS_STORED), dc_point(system.dt)
+def nominal_ratio(system: System, copy: int = AS_STORED) -> tuple[Poly, Poly]:
+    """Give numerator and denominator, as stored or of a copy. Refuses a pole that is lost."""
+    return _nominal_ratio(system, AS_STORED if system.is_exact else copy)
+
+
+@remembered
+def _nominal_ratio(system: System, copy: int) -> tuple[Poly, Poly]:
+    rows, dc = system.rows(copy), dc_point(system.dt)
 
     def nominal(kind: Kind) -> Poly:
         degree = len(verified_roots(system, kind).values)
@@ -19,6 +26,11 @@ def nominal_ratio(system: System) -> tuple[Poly, Poly]:
             return poly(Poly([dc, 1])).right_shift(at_dc).left_shift(at_dc)(Poly([-dc, 1]))
         return poly
 
-    if locate(system, Kind.POLES).count(Region.UNKNOWN):
-        raise NumericError(LOST.format("pole", "the other side of the stability boundary"))
+    check_located(system)
     return nominal(Kind.ZEROS) if system.gain() else Poly(), nominal(Kind.POLES)
+
+
+def near_dc(poly: Poly, dt: float | None) -> tuple[int, flint.fmpq]:
+    """Give the number of roots exactly at DC, and the value there without them."""
+    shifted = poly(Poly([1, 1])) if dt else poly
+    return (count := roots_at_origin(shifted)), shifted[count]

@@ -8,13 +8,13 @@ from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.models import TINY
 from ss2tf_excel.lti.models.matrices import eigenvalues
 from ss2tf_excel.lti.numerics import Reals, budget, costs
-from ss2tf_excel.lti.numerics.clusters import MARGIN, Roots, matched
+from ss2tf_excel.lti.numerics.clusters import MARGIN, Roots, distances, matched
+from ss2tf_excel.lti.spectrum.last_digit import lost
 from ss2tf_excel.lti.spectrum.location import Region, beyond_boundary, locate
 from ss2tf_excel.lti.systems.system import Kind, System, remembered
 
-LOST = (
-    "the last digits of the cells move a {} a long way, as far as {}. Use a model that keeps its "
-    "roots: sections in series, or a state-space model sampled from the continuous one"
+_OWN_SCALE = (
+    1e-3  # A pole this far from the boundary, beside the fastest, is no stray cell's doing.
 )
 _PASTED_DIGITS, _PASTED_DECIMALS = 5, 4  # what MATLAB shows by default
 _PASTE_TRIALS = 8
@@ -41,24 +41,34 @@ def stability(system: System) -> Stability:
     """
     verified_roots(system, Kind.POLES)
     poles = locate(system, Kind.POLES)
-    if poles.count(Region.OUTSIDE) or any(
-        count > 1 and system.geometric_multiplicity(pole) < count  # It grows, as 1/s² does.
-        for pole, count in zip(
-            *np.unique(poles.values[poles.on_boundary], return_counts=True), strict=True
-        )
+    on, reach = poles.values[poles.on_boundary], poles.reach[poles.on_boundary]
+    if poles.count(Region.OUTSIDE) or any(  # A defective pole grows, as 1/s² does.
+        system.is_defective(pole, int((on == pole).sum()), reach[on == pole].max())
+        for pole in np.unique(on[on.imag >= 0])
     ):
         return Stability.UNSTABLE
-    if poles.count(Region.UNKNOWN):
-        raise NumericError(LOST.format("pole", "the other side of the stability boundary"))
+    check_located(system)
     return Stability.MARGINAL if poles.on_boundary.any() else Stability.STABLE
 
 
+def check_located(system: System) -> None:
+    """Refuse where rounding moves a pole a long way, and across the boundary."""
+    if locate(system, Kind.POLES).count(Region.UNKNOWN):
+        raise lost(system, "on which side of the stability boundary a pole lies")
+
+
 def hangs_on_tiny_cells(system: System) -> bool:
-    """Tell whether it matters to stability if the cells below 1e-12 are meant, or stand for 0."""
+    """Tell whether it matters to stability if the cells below 1e-12 are meant, or stand for 0.
+
+    Sampling writes such cells, and so do slow poles in a row, so neither counts; nor does text.
+    """
     cells = system.pole_cells()
-    if not ((abs(cells) < TINY) & (cells != 0)).any():
+    if system.dt or system.is_exact or not ((abs(cells) < TINY) & (cells != 0)).any():
         return False
     cleaned = system.with_pole_cells(np.where(abs(cells) < TINY, 0, cells))
+    poles, others = (each.roots(Kind.POLES).stored for each in (system, cleaned))
+    if others.any() and distances(poles, others).max() > _OWN_SCALE * abs(poles).max():
+        return False
     if stability(cleaned) != stability(system):
         return True
     # They may also be all that keeps a pole off the boundary, too near for the verdict to show it.

@@ -18,6 +18,11 @@ def system_of(form: Form) -> System:
     return RationalSystem(form)
 
 
+def outputs_of(form: Form) -> list[System]:
+    """Give the same for each output."""
+    return [system_of(form.part(slice(i, i + 1), slice(None))) for i in range(form.shape[0])]
+
+
 def as_transfer_function(form: Form) -> TransferFunction:
     """Convert a form with one input, or refuse, as SS2TF does."""
     if isinstance(form, TransferFunction):

@@ -25,7 +25,8 @@ class RationalSystem(System):
         self.form = form
 
     def cells(self) -> object:
-        return [(integer_row(p, p.degree()), int(p.denom())) for p in self.form.polynomials]
+        rows = [(integer_row(p, p.degree()), int(p.denom())) for p in self.form.polynomials]
+        return rows, self.form.exact
 
     @property
     def order(self) -> int:
@@ -33,10 +34,10 @@ class RationalSystem(System):
 
     @cached_property
     def is_exact(self) -> bool:
-        return all(map(is_whole_row, self.form.polynomials))
+        return self.form.exact or all(map(is_whole_row, self.form.polynomials))
 
     def rows(self, copy: int, /) -> list[Poly]:
-        degree = self.form.degree
+        degree, copy = self.form.degree, AS_STORED if self.form.exact else copy
         return [perturbed_row(p, degree, copy, i) for i, p in enumerate(self.form.polynomials)]
 
     def trimmed_rows(self, copies: RowsOf | None = None) -> list[Poly]:
@@ -55,16 +56,20 @@ class RationalSystem(System):
     def _realization(self) -> Model:
         return as_state_space(self.form).model.with_a_state()
 
-    def exact_realization(self) -> Model:
-        return balanced_matrices(self.form) if self.order else self._realization
+    def exact_realization(self, copy: int = AS_STORED) -> Model:
+        *numerators, denominator = self.rows(copy)
+        form = TransferFunction(numerators, denominator)
+        return balanced_matrices(form) if self.order else self._realization
 
     def without_hidden_modes(self) -> System:
         num, den = cancelled(*self.form.polynomials)
-        reduced = self.form._replace(numerators=[num], denominator=den)
-        return self if den.degree() == self.order else RationalSystem(reduced)
+        # Cells share an unstable factor only by their last digit, unless they hold no rounding.
+        if den.degree() == self.order or not self.is_exact:
+            return self
+        return RationalSystem(TransferFunction([num], den, self.dt, exact=True))
 
-    def geometric_multiplicity(self, pole: complex) -> int:
-        return 1  # Rows stand for their controller form.
+    def is_defective(self, pole: complex, count: int, reach: float) -> bool:
+        return count > 1  # Rows stand for their controller form.
 
     def pole_cells(self) -> Reals:
         return np.array(rounded_rows([self.form.denominator]))

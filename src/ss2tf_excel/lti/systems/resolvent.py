@@ -14,7 +14,6 @@ import numpy as np
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.models import Model
 from ss2tf_excel.lti.numerics import ROUNDOFF, UNDERFLOW, Complexes, Poly, Reals, budget, costs
-from ss2tf_excel.lti.numerics.budget import TooCostly
 from ss2tf_excel.lti.numerics.polynomial import rounded_rows
 
 ADVICE = "Ask for fewer frequencies, or reduce the model"
@@ -59,13 +58,11 @@ def by_schur_form(model: Model, points: Complexes, slack: Reals) -> Complexes:
             values[part] = _within_bound(model, points[part], slack[part], x, y)
 
     missing = np.flatnonzero(np.isnan(values))
-    with suppress(TooCostly):
-        for start in range(0, len(missing), batch := max(1, _ENTRIES // n**2)):
-            some = missing[start : start + batch]
-            budget.spend(costs.complex_solves(n, len(some)), ADVICE)
-            values[some] = _within_bound(
-                model, points[some], slack[some], *_by_elimination(model, points[some])
-            )
+    budget.spend(costs.complex_solves(n, len(missing)), ADVICE)
+    for start in range(0, len(missing), batch := max(1, _ENTRIES // n**2)):
+        some = missing[start : start + batch]
+        x, y = _by_elimination(model, points[some])
+        values[some] = _within_bound(model, points[some], slack[some], x, y)
     return values
 
 

@@ -14,7 +14,7 @@ from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.conversion import artifacts, exact, floating
 from ss2tf_excel.lti.conversion.artifacts import RowsOf
 from ss2tf_excel.lti.conversion.convert import Conversion, Method, convert
-from ss2tf_excel.lti.models import Model, StateSpace, matrices
+from ss2tf_excel.lti.models import Model, StateSpace, matrices, whole_cells
 from ss2tf_excel.lti.models.perturbation import AS_STORED, COARSE, perturbed
 from ss2tf_excel.lti.numerics import Complexes, Poly, Reals, budget, costs
 from ss2tf_excel.lti.numerics.clusters import Roots, distances
@@ -24,7 +24,6 @@ from ss2tf_excel.lti.systems import large, resolvent
 from ss2tf_excel.lti.systems.system import Kind, System, remembered
 
 _SMALL = 100  # states
-_RANK = 1e-10  # A singular value below this share of the largest counts as 0.
 
 
 class StateSpaceSystem(System):
@@ -69,18 +68,18 @@ class StateSpaceSystem(System):
     def realization(self) -> Model:
         return self.model
 
-    def exact_realization(self) -> Model:
-        return self.model
+    def exact_realization(self, copy: int = AS_STORED) -> Model:
+        pairs = zip(self.model, perturbed(self.model, copy), strict=True)
+        return Model(
+            *(np.where(whole_cells(m) | (copy == AS_STORED), m, moved) for m, moved in pairs)
+        )
 
     def without_hidden_modes(self) -> System:
         model = matrices.structurally_minimal(self.model)
         return self if model is self.model else StateSpaceSystem(StateSpace(model, self.dt))
 
-    def geometric_multiplicity(self, pole: complex) -> int:
-        budget.spend(2 * costs.eigenproblem(self.order))
-        shifted = matrices.balanced(self.model).A - pole * np.eye(self.order)
-        singular = np.linalg.svd(shifted, compute_uv=False)
-        return int((singular <= _RANK * max(singular[0], abs(pole))).sum())
+    def is_defective(self, pole: complex, count: int, reach: float) -> bool:
+        return count > 1 and matrices.nullity(self.model, pole, reach) < count
 
     def pole_cells(self) -> Reals:
         return self.model.A

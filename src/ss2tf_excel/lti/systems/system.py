@@ -98,16 +98,16 @@ class System(ABC):
         """Give matrices in doubles, with at least one state."""
 
     @abstractmethod
-    def exact_realization(self) -> Model:
-        """Give matrices with no rounding of ours, perhaps in FLINT's fractions."""
+    def exact_realization(self, copy: int = AS_STORED) -> Model:
+        """Give matrices, or a perturbed copy, with no rounding of ours: perhaps in fractions."""
 
     @abstractmethod
     def without_hidden_modes(self) -> "System":
         """Drop modes that the response plainly cannot show, lest their growth swamp the rest."""
 
     @abstractmethod
-    def geometric_multiplicity(self, pole: complex) -> int:
-        """Count the eigenvectors of a pole."""
+    def is_defective(self, pole: complex, count: int, reach: float) -> bool:
+        """Tell whether a repeated pole, known to within a reach, lacks an eigenvector."""
 
     @abstractmethod
     def pole_cells(self) -> Reals:

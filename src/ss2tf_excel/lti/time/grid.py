@@ -1,19 +1,24 @@
 """The times at which to show a response, when none are given.
 
-An even grid covers the slowest mode. The response is also checked at on finer grids, each for as
-long as the modes that need it last. Only if the even grid hides something do their points come in.
+An even grid covers the slowest mode, unless that misses the settling time or dwarfs it. The
+response is also followed on finer grids, each for as long as the modes that need it last. Only if
+the even grid hides something do their points come in.
 """
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ss2tf_excel.lti.numerics import Complexes, Reals, budget
+from ss2tf_excel.lti.numerics.budget import TooCostly
 from ss2tf_excel.lti.spectrum.location import Region, locate
 from ss2tf_excel.lti.systems.system import Kind, System
+from ss2tf_excel.lti.time import precise
 from ss2tf_excel.lti.time.propagation import FreeResponse
+from ss2tf_excel.lti.time.stepinfo import USUAL_BAND
 
 Indices = NDArray[np.intp]
 
@@ -28,6 +33,8 @@ _TAIL_LOST = 0.0045  # ends this far short of it,
 _SHAPE_LOST = 0.025  # or strays this far between its points;
 _ON_RISE = 5  # or if it has fewer points than this on the rise.
 _SHAPE_KEPT = 0.005
+_ROUNDING_UP = 1.5  # the most by which a round gap lengthens a table
+_MOST_SETTLINGS = 20  # times the settling time, which a step table reaches
 
 
 def default_response(system: System, free: FreeResponse) -> tuple[Reals, Reals]:
@@ -37,18 +44,56 @@ def default_response(system: System, free: FreeResponse) -> tuple[Reals, Reals]:
     span = _span(s, free.discrete) + (int((poles.values == 0).sum()) if free.discrete else 0)
     settles = poles.count(Region.INSIDE) == system.order
 
+    before, after = _settling(free, s) if settles and free.step else (math.inf, 0.0)
+    longest = _MOST_SETTLINGS * before
+    too_short = _even_end(span, free.discrete) < after
+    if too_short or _even_end(span, free.discrete) > longest:
+        span = 1.5 * after
+
+    most = _MOST_POINTS if too_short else _LONGEST_GRID  # No table could show every cycle.
     gap, count = _even_grid(span, free.discrete)
-    moments, runs = _oversampled(free, s, gap, count, beyond=settles)
-    sizes, end = np.nan_to_num(abs(runs[0])), _multiples(gap, count)[-1]
+    moments, runs, values = _oversampled(
+        free, s, gap, count, beyond=settles and not too_short, most=most
+    )
+    sizes, end = np.nan_to_num(abs(values)), _multiples(gap, count)[-1]
     if sizes[moments <= end].max() < (1 - _TAIL_LOST) * sizes.max():
-        late = moments[np.argmax(sizes >= (1 - _TAIL_LOST / 4) * sizes.max())]
-        gap, count = _even_grid(1.05 * late, free.discrete)
-        moments, runs = _oversampled(free, s, gap, count, beyond=False)
+        span = 1.05 * moments[np.argmax(sizes >= (1 - _TAIL_LOST / 4) * sizes.max())]
+        span = span if _even_end(span, free.discrete) <= longest else longest / _ROUNDING_UP
+        gap, count = _even_grid(span, free.discrete)
+        moments, runs, values = _oversampled(free, s, gap, count, beyond=False, most=most)
 
     even = np.searchsorted(moments, _multiples(gap, count))
-    shown = _table_points(moments[: even[-1] + 1], runs[0, : even[-1] + 1], even)
+    shown = _table_points(moments[: even[-1] + 1], values[: even[-1] + 1], even)
     early = int(np.searchsorted(shown, even[count // 8]))
-    return moments[shown], free.verified(moments[shown], runs[:, shown], early)[0]
+    return moments[shown], free.firm(moments[shown], runs[:, shown], early)
+
+
+def _settling(free: FreeResponse, s: Complexes) -> tuple[float, float]:
+    """Give moments just before and after a stable step response settles.
+
+    Where it has no settling time, or that is 0, give infinity and 0, which bound nothing.
+    """
+    if math.isnan(final := free.final_value()):
+        return math.inf, 0.0
+    end = free.discrete * free.system.order + 3 * _LIFE / abs(s.real).min(initial=math.inf)
+    fastest, before, after = abs(s).max(initial=0), math.inf, 0.0
+    while 1e-290 < end < 1e290:  # Each pass looks closer at the start.
+        gap = math.ceil(end / _MOST_POINTS) if free.discrete else end / _MOST_POINTS
+        [values] = free.evenly(gap, _MOST_POINTS + 1, both=False)
+        last = np.flatnonzero(~(abs(values / final - 1) <= USUAL_BAND)).max(initial=-1)
+        if last >= 0:
+            # The last peaks of a fast oscillation may fall between the points.
+            after = gap * (last + 1) * (1.1 if gap * abs(s.imag).max(initial=0) > 1 else 1)
+            before = gap * last + free.discrete
+        if last > 4 * _LIFE or gap == free.discrete or (last < 0 and gap * fastest < _FINE):
+            break
+        end = gap * 8 * _LIFE
+    return float(before), float(after)
+
+
+def _even_end(span: float, discrete: bool) -> float:
+    gap, count = _even_grid(span, discrete)
+    return float(gap * (count - 1))
 
 
 def _span(s: Complexes, discrete: bool) -> float:
@@ -82,13 +127,17 @@ def _multiples(gap: Fraction, count: int) -> Reals:
 
 
 def _oversampled(
-    free: FreeResponse, s: Complexes, gap: Fraction, count: int, *, beyond: bool
-) -> tuple[Reals, Reals]:
-    """Follow the response on the even grid and the finer ones, perhaps beyond the table's end."""
+    free: FreeResponse, s: Complexes, gap: Fraction, count: int, *, beyond: bool, most: int
+) -> tuple[Reals, Reals, Reals]:
+    """Follow the response on the even grid and the finer ones, perhaps beyond the table's end.
+
+    A grid has at most `most` points. Gives the moments, both runs in doubles, and values that are
+    good enough to choose points by.
+    """
     end = float(gap) * (count - 1)
     lives = np.where(s.real < 0, -_LIFE / s.real, end)
     horizon = max(2 * end, lives.max(initial=0)) if beyond else end
-    lengths = {gap: max(count, min(math.ceil(horizon / gap), _LONGEST_GRID))}
+    lengths = {gap: max(count, min(math.ceil(horizon / gap), most))}
     # Each gap is a fifth or a half of the last, so that the times stay round.
     finer, speeds, divisor = gap, abs(s), 5
     while (coarse := speeds * float(finer) > _FINE).any() and finer > (free.discrete or 1e-300):
@@ -97,18 +146,17 @@ def _oversampled(
         needed = coarse & ((speeds * float(finer) <= _FINE) | (free.discrete and finer == 1))
         life = min(lives[coarse].max(), horizon) / float(finer)
         # A mode that outlasts its own grid is still followed, less well, on the coarser ones.
-        if needed.any() or life > _LONGEST_GRID / 5:
-            lengths[finer] = math.ceil(min(life, _LONGEST_GRID)) + 1
+        if needed.any() or life > most / 5:
+            lengths[finer] = math.ceil(min(life, most)) + 1
 
     moments, places = np.unique(
         np.concatenate([_multiples(*grid) for grid in lengths.items()]), return_index=True
     )
     runs = np.hstack([free.evenly(float(g), length) for g, length in lengths.items()])[:, places]
-    with budget.reserving():
-        checked = free.verified(
-            moments, runs.copy(), int(np.searchsorted(moments, end / 8)), _ROUGH
-        )
-    return moments, checked
+    early, checked = int(np.searchsorted(moments, end / 8)), runs.copy()
+    with suppress(TooCostly), budget.reserving():  # The table's own points are checked later.
+        precise.reconciled(checked, early, free.redo(moments), _ROUGH)
+    return moments, runs, checked[0]
 
 
 def _table_points(moments: Reals, values: Reals, even: Indices) -> Indices:

@@ -2,17 +2,22 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 
 import flint
 import numpy as np
-from numpy.typing import NDArray
 
-from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.models import Model
-from ss2tf_excel.lti.numerics import Reals, budget, costs
-from ss2tf_excel.lti.numerics.exponential import ball_exponential
+from ss2tf_excel.lti.models import TINY, Model
+from ss2tf_excel.lti.models.matrices import SMALL
+from ss2tf_excel.lti.models.perturbation import AS_STORED
+from ss2tf_excel.lti.numerics import LARGEST, Reals, budget, costs
+from ss2tf_excel.lti.numerics.exponential import (
+    ball_exponential,
+    ball_seconds,
+    norm_of,
+)
+from ss2tf_excel.lti.spectrum.last_digit import CLEAR, FIRM, Places, decided, lost
+from ss2tf_excel.lti.systems.system import System
 
 ACCEPTED = 1e-10  # relative to the size that the response has reached
 ADVICE = "Ask for fewer times, space them evenly, or reduce the model"
@@ -20,34 +25,72 @@ _BITS = 192, 320, 1280, 5120
 _KNOWN = 0.1  # Runs that agree to this show the size of the response.
 _SLOW_START = 1e6  # The first instants may be judged by at most this many times the median size.
 
+Redo = Callable[[int, Places], Reals]  # the response at some places, as stored or of a copy
 
-def disagreeing(runs: Reals, early: int, within: float) -> NDArray[np.intp]:
+
+def largest_so_far(runs: Reals) -> Reals:
+    """Give the size that the response has reached, where two runs show it."""
+    known = abs(runs[0] - runs[1]) < _KNOWN * abs(runs[0])
+    return np.maximum.accumulate(np.where(known, abs(runs[0]), 0))
+
+
+def disagreeing(runs: Reals, early: int, within: float) -> Places:
     """Find where two runs differ, beside the size that the response has reached.
 
     The first instants of a slow start are judged by the response at the place `early`.
     """
-    difference = abs(runs[0] - runs[1])
-    sizes = np.where(difference < _KNOWN * abs(runs[0]), abs(runs[0]), 0)
-    reached = np.maximum.accumulate(sizes)
-    scale = np.maximum(reached, min(reached[early], _SLOW_START * np.median(sizes)))
+    difference, reached = abs(runs[0] - runs[1]), largest_so_far(runs)
+    typical = np.median(np.where(difference < _KNOWN * abs(runs[0]), abs(runs[0]), 0))
+    scale = np.maximum(reached, min(reached[early], _SLOW_START * typical))
     return np.flatnonzero(~(difference <= within * scale))
 
 
-def reconciled(
-    runs: Reals, early: int, redo: Callable[[NDArray[np.intp]], Reals], within: float = ACCEPTED
-) -> Reals:
+def reconciled(runs: Reals, early: int, redo: Redo, within: float = ACCEPTED) -> Reals:
     """Redo points with more and more digits, until two runs agree. NaN where they never do."""
     places = disagreeing(runs, early, within)
-    with suppress(NumericError):
-        for bits in _BITS:
-            if not len(places):
-                break
+    # Between points that differ, runs agree only by chance.
+    places = np.union1d(places, np.intersect1d(places[:-1] + 1, places[1:] - 1))
+    for bits in _BITS:
+        if len(places):
             with flint.ctx.workprec(bits):
-                runs[:, places] = redo(places), runs[0, places]
+                runs[:, places] = redo(AS_STORED, places), runs[0, places]
             places = np.intersect1d(places, disagreeing(runs, early, within))
             places = places[runs[0, places] != runs[1, places]]  # An overflow is an answer too.
     runs[:, places] = math.nan
     return runs
+
+
+def firm(
+    system: System, runs: Reals, early: int, redo: Redo, between: Callable[[], Reals] | None = None
+) -> Reals:
+    """Give the true response, with NaN where the last digit decides it. Refuses if none is left.
+
+    The second run is of a perturbed copy. `between` gives sizes that were reached between points.
+    """
+    suspects = disagreeing(runs, early, CLEAR)
+    values: Reals = reconciled(runs, early, redo)[0]
+    if system.is_exact or not len(suspects := suspects[np.isfinite(values[suspects])]):
+        return values
+    reached = np.fmax.accumulate(np.append(0, abs(values)))[1:]
+    reached = np.maximum(reached, between()) if between else reached
+    # Before the response starts, an artifact may stand for 0.
+    scale = np.maximum(reached, TINY / FIRM * min(reached[early], np.median(reached)))
+
+    def change_in(copy: int, places: Places) -> Reals:
+        moved, left = np.full(len(places), math.inf), np.arange(len(places))
+        for bits in _BITS[:-1]:  # A change is believed once more digits confirm it.
+            with flint.ctx.workprec(bits):
+                again = abs(redo(copy, places[left]) - values[places[left]]) / scale[places[left]]
+            unsure = ~((again <= FIRM) | (abs(again - moved[left]) < _KNOWN * again))
+            moved[left], left = again, left[unsure]
+            if not len(left):
+                break
+        return moved
+
+    values[withheld := decided(change_in, suspects)] = math.nan
+    if len(withheld) and not np.isfinite(values).any():
+        raise lost(system, "this response")
+    return values
 
 
 def response(model: Model, discrete: bool, moments: Reals, signal: Reals | None = None) -> Reals:
@@ -58,8 +101,19 @@ def response(model: Model, discrete: bool, moments: Reals, signal: Reals | None 
     matrix is its upper end, so that a wide ball shows as a difference from the next run.
     """
     n, bits = model.states, flint.ctx.prec
-    budget.spend(costs.ball_state_updates(n, len(moments), bits), ADVICE)
     A, x, C = (flint.arb_mat(m.tolist()) for m in model[:3])
+    gaps = np.unique(np.diff(moments))
+    # A long delay is many states and few entries, so sample by sample beats any power.
+    by_sample = costs.sparse_updates(n, int(np.count_nonzero(model.A)), moments[-1], bits)
+    by_power = costs.ball_matrix_products(n, 2 * np.log2(2 + gaps).sum() + 2, bits)
+    by_power += costs.ball_state_updates(n, len(moments), bits)
+    if discrete and by_sample < by_power and n > SMALL:
+        budget.spend(by_sample, ADVICE)
+        return _sample_by_sample(model, moments, signal)
+    budget.spend(costs.ball_state_updates(n, len(moments), bits), ADVICE)
+    if not discrete:  # Unless doubles were right after all, a second run follows.
+        norm = norm_of(A)
+        budget.foresee(2 * sum(ball_seconds(n, min(norm * gap, LARGEST)) for gap in gaps), ADVICE)
 
     @cache
     def transition(gap: float, rest: float) -> flint.arb_mat:
@@ -81,3 +135,21 @@ def response(model: Model, discrete: bool, moments: Reals, signal: Reals | None 
             x[n - 2, 0] = signal[i]
         values[i], now = float((C * x)[0, 0]), moment
     return values
+
+
+def _sample_by_sample(model: Model, moments: Reals, signal: Reals | None) -> Reals:
+    """Give the same for a discrete model, from the entries of A that are not 0."""
+    A, x, C = (np.array(flint.arb_mat(m.tolist()).tolist(), dtype=object) for m in model[:3])
+    x, (rows, columns), values = (
+        x[:, 0],
+        np.nonzero((model.A != 0) | np.eye(len(A), dtype=bool)),
+        [],
+    )
+    entries, starts = A[rows, columns], np.searchsorted(rows, np.arange(len(A)))
+    for i, gap in enumerate(np.diff(moments, prepend=0).astype(int).tolist()):
+        for _ in range(gap):
+            x = np.array([ball.mid() for ball in np.add.reduceat(entries * x[columns], starts)])
+        if signal is not None:
+            x[-2] = flint.arb(signal[i])
+        values.append(float(C[0] @ x))
+    return np.array(values)

@@ -6,21 +6,23 @@ A moment is a time, or for a discrete system the number of a sample.
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ss2tf_excel.lti.models import Model
 from ss2tf_excel.lti.models.matrices import balanced
 from ss2tf_excel.lti.models.perturbation import perturbed
 from ss2tf_excel.lti.numerics import Reals, budget, costs
 from ss2tf_excel.lti.numerics.exponential import exponential
+from ss2tf_excel.lti.spectrum.last_digit import FIRM, Places
 from ss2tf_excel.lti.systems.system import System
 from ss2tf_excel.lti.time import precise
-from ss2tf_excel.lti.time.precise import ACCEPTED, ADVICE
+from ss2tf_excel.lti.time.precise import ADVICE
 
 _STIFF = 1e4  # From this product of ‖A‖ and time on, SciPy's exponential loses digits that count.
+_OCTAVES = 40  # before the last moment, in which to look for the largest value so far
 
 Exponential = Callable[[Reals], Reals]
 
@@ -35,14 +37,20 @@ def exponentials(A: Reals, last: float) -> list[Exponential]:
     ]
 
 
+def _seconds(A: Reals, gaps: list[float], continuous: bool) -> float:
+    """Estimate the work of a transition matrix for each gap."""
+    rate = float(abs(A).max()) * len(A) if continuous else 1
+    squarings = sum(math.log2(2 + gap * rate) for gap in gaps)
+    return costs.matrix_products(
+        len(A), 16 * len(gaps) + squarings if continuous else 2 * squarings
+    )
+
+
 def transition_matrix(A: Reals, gap: float, exp: Exponential | None) -> Reals:
     """Give the matrix that moves the state on by a gap: an exponential, or else a power."""
-    n = len(A)
-    squarings = math.log2(2 + gap * (float(np.linalg.norm(A, 1)) if exp else 1))
-    if not squarings < 1000:
+    if not math.isfinite(seconds := _seconds(A, [gap], exp is not None)):
         return A * math.nan
-    products = 16 + squarings if exp else 2 * squarings
-    budget.spend(costs.matrix_products(n, products), ADVICE)
+    budget.spend(seconds, ADVICE)
     return exp(A * gap) if exp else np.linalg.matrix_power(A, int(gap))
 
 
@@ -50,6 +58,8 @@ def transition_matrices(A: Reals, gaps: Reals, exp: Exponential | None) -> Itera
     """Give the matrix for each gap in turn, keeping one only while it will be needed again."""
     distinct, which = np.unique(gaps, return_inverse=True)
     uses = np.bincount(which)
+    if math.isfinite(seconds := _seconds(A, distinct.tolist(), exp is not None)):
+        budget.foresee(seconds, ADVICE)
     known: dict[int, Reals] = {}
     for k in which.tolist():
         if k not in known:
@@ -91,15 +101,15 @@ class FreeResponse:
                 values[i] = model.C[0] @ x
         return runs
 
-    def evenly(self, gap: float, count: int) -> Reals:
-        """Give both runs at 0, gap, 2 gap and so on.
+    def evenly(self, gap: float, count: int, *, both: bool = True) -> Reals:
+        """Give both runs, or the first, at 0, gap, 2 gap and so on.
 
         With G the transition over a gap, and m about √count, value m j + i is (C Gⁱ) (Gᵐʲ B).
         """
         n, doublings = self.model.states, math.ceil(math.log2(max(count, 2)) / 2)
         budget.spend(costs.even_response(n, doublings, count), ADVICE)
         runs = []
-        for model, exp in self._runs(gap * count):
+        for model, exp in self._runs(gap * count)[: 1 + both]:
             transition, seen, states = transition_matrix(model.A, gap, exp), model.C, model.B
             for _ in range(doublings):
                 seen = np.concatenate([seen, seen @ transition])
@@ -110,11 +120,39 @@ class FreeResponse:
             runs.append((seen @ states).T.ravel()[:count])
         return np.array(runs)
 
-    def verified(self, moments: Reals, runs: Reals, early: int, within: float = ACCEPTED) -> Reals:
-        """Redo the points where the runs differ, as `precise.reconciled` does."""
+    def final_value(self) -> float:
+        """Estimate where a stable step response ends. NaN where that may be 0."""
+        model = balanced(self.system.realization())
+        with suppress(np.linalg.LinAlgError):
+            own, other = (
+                (D + C @ np.linalg.solve(self.discrete * np.eye(len(A)) - A, B)).item()
+                for A, B, C, D in (model, perturbed(model))
+            )
+            return float(own) if abs(other - own) < FIRM * abs(own) else math.nan
+        return math.nan
 
-        def redo(places: NDArray[np.intp]) -> Reals:
-            model = self._with_input(self.system.exact_realization())
+    def redo(self, moments: Reals) -> precise.Redo:
+        """Give the way to work out some of these moments with more digits."""
+
+        def response(copy: int, places: Places) -> Reals:
+            model = self._with_input(self.system.exact_realization(copy))
             return precise.response(model, self.discrete, moments[places])
 
-        return precise.reconciled(runs, early, redo, within)
+        return response
+
+    def firm(self, moments: Reals, runs: Reals, early: int) -> Reals:
+        """Give the values to show, as `precise.firm` does."""
+
+        def between() -> Reals:
+            probes = moments[-1] * 2 ** np.arange(-_OCTAVES, 0, 0.7)
+            probes = np.unique(np.append(0, np.floor(probes) if self.discrete else probes))
+            return precise.largest_so_far(self.at(probes))[
+                np.searchsorted(probes, moments, "right") - 1
+            ]
+
+        return precise.firm(self.system, runs, early, self.redo(moments), between)
+
+
+def sample_times(samples: Reals, dt: float) -> Reals:
+    """Give the times of samples, so that 3 × 0.1 reads 0.3."""
+    return np.array([float(f"{time:.15g}") for time in (samples * dt).tolist()])

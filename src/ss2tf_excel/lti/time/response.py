@@ -8,11 +8,14 @@ import numpy as np
 from ss2tf_excel.lti.numerics import Reals
 from ss2tf_excel.lti.systems.system import System
 from ss2tf_excel.lti.time.grid import default_response
-from ss2tf_excel.lti.time.propagation import FreeResponse
+from ss2tf_excel.lti.time.propagation import FreeResponse, sample_times
 
 
 def response(system: System, times: Reals | None, *, step: bool) -> tuple[Reals, Reals]:
-    """Give the times and the response at each; NaN where there is none."""
+    """Give the times and the response at each; NaN where there is none, or it is withheld.
+
+    Refuses where the last digit of the cells decides every point.
+    """
     system, dt = system.without_hidden_modes(), system.dt
     free = FreeResponse(system, step=step)
     if times is None:
@@ -23,10 +26,5 @@ def response(system: System, times: Reals | None, *, step: bool) -> tuple[Reals,
     moments, places = np.unique(clock[clock >= 0], return_inverse=True)
     values = np.zeros(len(times))
     if len(moments):
-        values[clock >= 0] = free.verified(moments, free.at(moments), len(moments) // 8)[0, places]
+        values[clock >= 0] = free.firm(moments, free.at(moments), len(moments) // 8)[places]
     return times, values
-
-
-def sample_times(samples: Reals, dt: float) -> Reals:
-    """Give the times of samples, so that 3 × 0.1 reads 0.3."""
-    return np.array([float(f"{time:.15g}") for time in (samples * dt).tolist()])

@@ -4,18 +4,18 @@ The signal and its slope are two more states, which are set anew at each step.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ss2tf_excel.lti.models import Model
 from ss2tf_excel.lti.models.matrices import balanced
 from ss2tf_excel.lti.models.perturbation import perturbed
 from ss2tf_excel.lti.numerics import Reals, budget, costs
+from ss2tf_excel.lti.spectrum.last_digit import Places
 from ss2tf_excel.lti.systems.system import System
 from ss2tf_excel.lti.time import precise, propagation
 
 
 def simulate(system: System, signal: Reals, times: Reals) -> Reals:
-    """Give the response at each time; NaN where there is none."""
+    """Give the response at each time; NaN where there is none, or it is withheld."""
     system, discrete = system.without_hidden_modes(), system.dt is not None
     model = system.realization()
     gaps = np.ones(len(signal) - 1) if discrete else np.diff(times)
@@ -37,12 +37,12 @@ def simulate(system: System, signal: Reals, times: Reals) -> Reals:
                 x[-1] = slopes[i]
                 x = next(transitions) @ x
 
-    def redo(places: NDArray[np.intp]) -> Reals:
-        end, model = places[-1] + 1, _with_signal(system.exact_realization())
+    def redo(copy: int, places: Places) -> Reals:
+        end, model = places[-1] + 1, _with_signal(system.exact_realization(copy))
         moments = np.arange(end, dtype=float) if discrete else times[:end]
         return precise.response(model, discrete, moments, signal)[places]
 
-    return np.asarray(precise.reconciled(runs, len(signal) // 8, redo)[0])
+    return precise.firm(system, runs, len(signal) // 8, redo)
 
 
 def _with_signal(model: Model) -> Model:

@@ -1,78 +1,139 @@
-"""Rise time, settling time, overshoot and peak, from the true step response.
+"""Rise time, settling time, overshoot and peak, from the true step response."""
 
-The response is followed in stretches, on a grid fine enough for the modes still alive, and each
-turning point is found exactly. Between two such points it is monotonic, so each level is crossed at
-most once there. A bound on the modes says when nothing more can happen.
-"""
-
-import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from copy import copy as copy_of
+from functools import cached_property
 
 import numpy as np
 
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.numerics import Poly, Reals
+from ss2tf_excel.lti.models.perturbation import AS_STORED
+from ss2tf_excel.lti.numerics import Poly
 from ss2tf_excel.lti.numerics.clusters import matched
 from ss2tf_excel.lti.numerics.polynomial import cancelled
 from ss2tf_excel.lti.numerics.rationals import midpoint, rounded
 from ss2tf_excel.lti.numerics.roots import roots
+from ss2tf_excel.lti.spectrum.holding import response_change
+from ss2tf_excel.lti.spectrum.last_digit import CLEAR, Facts, firm_facts
 from ss2tf_excel.lti.spectrum.location import Region, locate
 from ss2tf_excel.lti.spectrum.nominal import nominal_ratio
 from ss2tf_excel.lti.systems.system import Kind, System
-from ss2tf_excel.lti.time.response import sample_times
+from ss2tf_excel.lti.time.propagation import sample_times
+from ss2tf_excel.lti.time.stretches import FAINT, Search
 from ss2tf_excel.lti.time.transient import Transient
 
-_FAINT = 1e-12  # A difference this small, beside the final value, is only rounding.
-_STEP = 0.25  # radians of the fastest mode that is alive
-_STRETCH = 96  # steps
+STEP_FACTS = {  # and their units
+    "final_value": "",
+    "rise_time": "s",
+    "settling_time": "s",
+    "overshoot": "%",
+    "undershoot": "%",
+    "peak": "",
+    "peak_time": "s",
+}
+USUAL_BAND = 0.02
 _RISE = 0.1, 0.9
 
 
-class StepInfo(NamedTuple):
-    """None stands for what does not exist."""
-
-    final_value: float
-    rise_time: float | None
-    settling_time: float | None
-    overshoot: float | None  # percent
-    undershoot: float | None
-    peak: float
-    peak_time: float | None
-
-
-def step_info(system: System, band: float) -> StepInfo:
-    """Give the facts of the unit step response: times in seconds, overshoot in percent.
+def step_facts(system: System, band: float, names: Iterable[str]) -> Facts:
+    """Give facts of the unit step response, named as in `StepFacts`.
 
     `band` is a share of the final value. Refuses a response that does not settle, and a system
     whose poles rounding has lost.
     """
-    num, den = cancelled(*nominal_ratio(system))
-    _check_settles(system, den)
-    transient = Transient(num, den, system.dt is not None)
-    response, final = _StepResponse(transient), rounded(transient.final)
-    times, values = response.extremes()
+    stored = StepFacts(system, AS_STORED, band)
 
-    def seconds(t: float) -> float:
-        return float(sample_times(np.array([t]), system.dt)[0]) if system.dt else t
+    def facts_in(copy: int) -> StepFacts:
+        if copy == AS_STORED:
+            return stored
+        # A copy that all but equals the system can differ only where the response grazes a level.
+        change = response_change(system, nominal_ratio(system, copy))
+        return stored.blurred(2 * change) if change < CLEAR else StepFacts(system, copy, band)
 
-    # The final value itself is a peak only if it is reached, not just approached.
-    sizes = abs(values)
-    reached = (sizes > response.final + _FAINT) | (values < _FAINT - response.final) | (times == 0)
-    reached = (reached | (not len(transient.s))) & (
-        sizes >= max(sizes.max(), response.final) - _FAINT
-    )
-    at = int(reached.argmax()) if reached.any() else None
-    peak = final if at is None else float(values[at]) * rounded(midpoint(transient.unit))
-    peak_time = None if at is None else seconds(float(times[at]))
-    if not final:
-        return StepInfo(0.0, None, None, None, None, peak, peak_time)
+    return firm_facts(system, facts_in, {name: STEP_FACTS[name] for name in names})
 
-    low, high = (response.first_at(level, times, values) for level in _RISE)
-    beyond, below = (100 * float(x) * (x > _FAINT) for x in (response.most, -values.min()))
-    return StepInfo(
-        final, seconds(high - low), seconds(response.settling(band)), beyond, below, peak, peak_time
-    )
+
+class StepFacts:
+    """Times are in seconds, and overshoot in percent. None stands for what does not exist."""
+
+    def __init__(self, system: System, copy: int, band: float) -> None:
+        num, den = cancelled(*nominal_ratio(system, copy))
+        _check_settles(system, den)
+        self._dt, self._band, self._blur = system.dt, band, 0.0
+        self._transient = Transient(num, den, system.dt is not None)
+        self._search = Search(self._transient)
+        self.final_value = rounded(self._transient.final)
+        self._final = float(bool(self.final_value))  # in the transient's unit
+
+    def blurred(self, blur: float) -> "StepFacts":
+        """Give the times that lie furthest from these, were the response off by so much."""
+        other = copy_of(self)
+        other._blur = blur
+        return other
+
+    def _time(self, at_level: Callable[[float], float]) -> float:
+        own = at_level(0.0)
+        levels = [self._band, -self._band, *(level - 1 for level in _RISE)]
+        jumps = self._blur and self._search.grazes(levels, self._blur)
+        others = map(at_level, (-self._blur, self._blur) if jumps else ())
+        return self._seconds(max(others, key=lambda t: abs(t - own), default=own))
+
+    def _seconds(self, t: float) -> float:
+        return float(sample_times(np.array([t]), self._dt)[0]) if self._dt else t
+
+    @cached_property
+    def _above(self) -> tuple[float, float] | None:
+        """How far the response goes beyond its final value, and when."""
+        return self._search.highest(1, FAINT)
+
+    @cached_property
+    def _below(self) -> tuple[float, float] | None:
+        """How far it goes to the other side of 0, and when."""
+        found = self._search.highest(-1, self._final + FAINT)
+        return found and (found[0] - self._final, found[1])
+
+    @cached_property
+    def _peak(self) -> tuple[float, float | None]:
+        """The final value itself is a peak only if it is reached, not just approached."""
+        peaks = [(self._final + self._above[0], self._above[1])] if self._above else []
+        peaks += [(-self._below[0], self._below[1])] if self._below else []
+        if not self._above and (reached := self._search.first_at_rest()) is not None:
+            peaks.append((self._final, reached))
+        largest = max([self._final, *(abs(value) for value, _ in peaks)])
+        ties = [peak for peak in peaks if abs(peak[0]) >= largest - FAINT]
+        return min(ties, key=lambda peak: peak[1]) if ties else (self._final, None)
+
+    @property
+    def rise_time(self) -> float | None:
+        first_at, (low, high) = self._search.first_at, _RISE
+        return (
+            self._time(lambda e: first_at(high - 1 + e) - first_at(low - 1 - e))
+            if self._final
+            else None
+        )
+
+    @property
+    def settling_time(self) -> float | None:
+        last_outside = self._search.last_outside
+        return self._time(lambda e: last_outside(self._band + e)) if self._final else None
+
+    @property
+    def overshoot(self) -> float | None:
+        return (100 * self._above[0] if self._above else 0.0) if self._final else None
+
+    @property
+    def undershoot(self) -> float | None:
+        return (100 * self._below[0] if self._below else 0.0) if self._final else None
+
+    @property
+    def peak(self) -> float:
+        return self._peak[0] * rounded(midpoint(self._transient.unit))
+
+    @property
+    def peak_time(self) -> float | None:
+        if (t := self._peak[1]) is None or 0 < abs(self._peak[0]) - self._final < self._blur:
+            return None
+        return self._seconds(t)
 
 
 def _check_settles(system: System, den: Poly) -> None:
@@ -88,113 +149,3 @@ def _check_settles(system: System, den: Poly) -> None:
     ):
         if region in left:
             raise InputError(f"the step response does not settle: {why}")
-
-
-class _StepResponse:
-    """The response in the transient's unit, in which the final value is 1 or 0."""
-
-    def __init__(self, transient: Transient) -> None:
-        self.transient, self.discrete = transient, transient.discrete
-        self.final = float(bool(transient.final))
-        self.most = 0.0  # The furthest beyond the final value, which keeps more digits by itself.
-        unit = midpoint(transient.unit)
-        exact = [(value - transient.final) / unit for value in transient.first_values]
-        self._head = np.array([float(value) for value in exact])
-
-    def _at(self, t: float, derivative: int = 0) -> float:
-        return float(self.transient.at(np.array([t]), derivative)[0])
-
-    def _step(self, t: float) -> float:
-        alive = self.transient.sizes(t) > _FAINT / 100
-        speeds = abs(self.transient.s)
-        step = _STEP / float(speeds[alive].max() if alive.any() else speeds.min())
-        return max(1.0, math.floor(step)) if self.discrete else step
-
-    def _monotonic_pieces(self, start: float, step: float) -> tuple[Reals, Reals]:
-        """Give times, with the transient at each, between which it is monotonic."""
-        times = start + step * np.arange(_STRETCH + 1)
-        if not (self.discrete and step == 1):
-            turns = self._turning_points(times)
-            times = np.union1d(times, [np.floor(turns), np.ceil(turns)] if self.discrete else turns)
-        return times, self.transient.at(times)
-
-    def _turning_points(self, times: Reals) -> Reals:
-        slope, bend = self.transient.at(times, 1), self.transient.at(times, 2)
-        # The slope could dip through 0 and back between two points. Then look where it is least.
-        dips = np.sign(bend[:-1]) * np.sign(bend[1:]) < 0
-        dips &= (np.sign(slope[:-1]) == np.sign(slope[1:])) & (
-            abs(slope[:-1]) <= np.diff(times) * abs(bend[:-1])
-        )
-        if dips.any():
-            more = [
-                _zero(lambda t: self._at(t, 2), *times[i : i + 2]) for i in np.flatnonzero(dips)
-            ]
-            times = np.union1d(times, more)
-            slope = self.transient.at(times, 1)
-        changes = np.flatnonzero(np.sign(slope[:-1]) * np.sign(slope[1:]) < 0)
-        return np.array([_zero(lambda t: self._at(t, 1), *times[i : i + 2]) for i in changes])
-
-    def extremes(self) -> tuple[Reals, Reals]:
-        """Follow the response until it has risen, and can set no new extreme."""
-        samples: Reals = np.arange(len(self._head), dtype=float)
-        pieces = [(samples, self._head)]
-        t, least, most = float(self.transient.start), self._head.min(), self._head.max()
-        while len(self.transient.s):
-            to_come = self.transient.bound(t)
-            if self.final and to_come <= min(max(most, _FAINT), max(-least, 1)):
-                break
-            if not self.final and to_come <= max(most, -least, _FAINT):
-                break
-            times, values = self._monotonic_pieces(t, self._step(t))
-            pieces.append((times[1:], values[1:]))
-            t, least, most = float(times[-1]), min(least, values.min()), max(most, values.max())
-        self.most = float(most)
-        times, values = map(np.concatenate, zip(*pieces, strict=True))
-        return times, values + self.final
-
-    def first_at(self, level: float, times: Reals, values: Reals) -> float:
-        i = int(np.argmax(values >= level - _FAINT * self.discrete))
-        if not i:
-            return 0.0
-        return self._crossing(lambda e: e + 1 - level, *times[i - 1 : i + 1])
-
-    def settling(self, band: float) -> float:
-        """Work back from where the bound enters the band, to where the response last left it."""
-        start = float(self.transient.start)
-        edge = band * (1 + _FAINT * self.discrete)
-        if len(self.transient.s) and self.transient.bound(start) > band:
-            span = 1 / float(abs(self.transient.s).max())
-            while self.transient.bound(start + span) > band:
-                span *= 2
-            end = _zero(lambda t: self.transient.bound(t) - band, start, start + span) * (1 + 1e-9)
-            end = math.ceil(end) if self.discrete else end
-            while end > start:
-                step = self._step(end)
-                while (finer := self._step(max(start, end - _STRETCH * step))) < step:
-                    step = max(finer, step // 2 if self.discrete else step / 2)
-                times, values = self._monotonic_pieces(max(start, end - _STRETCH * step), step)
-                if len(outside := np.flatnonzero(abs(values[:-1]) > edge)):
-                    side = np.sign(values[outside[-1]])
-                    return self._crossing(lambda e: band - side * e, *times[outside[-1] :][:2])  # noqa: B023
-                end = float(times[0])
-        outside = np.flatnonzero(abs(self._head) > edge)
-        return float(outside[-1] + 1) if self.discrete and len(outside) else 0.0
-
-    def _crossing(self, excess: Callable[[float], float], before: float, after: float) -> float:
-        """Find when a function of the transient comes up to 0: the instant, or the first sample."""
-        if not self.discrete:
-            return _zero(lambda t: excess(self._at(t)), before, after)
-        while before < (half := (before + after) // 2) < after:
-            before, after = (
-                (before, half) if excess(self._at(half)) >= -_FAINT / 100 else (half, after)
-            )
-        return float(after)
-
-
-def _zero(function: Callable[[float], float], low: float, high: float) -> float:
-    from scipy.optimize import brentq
-
-    ends = function(low), function(high)
-    if not np.sign(ends[0]) * np.sign(ends[1]) < 0:  # Rounding has put it at one end.
-        return float(low if abs(ends[0]) < abs(ends[1]) else high)
-    return float(brentq(function, low, high, xtol=1e-300, rtol=1e-15, maxiter=200, disp=False))

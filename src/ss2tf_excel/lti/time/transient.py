@@ -6,15 +6,16 @@ For a discrete system, t counts samples and s = ln z.
 """
 
 import math
+from functools import reduce
 from typing import NamedTuple
 
 import flint
 import numpy as np
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.numerics import Poly, Reals, budget, costs
+from ss2tf_excel.lti.numerics import ROUNDOFF, Poly, Reals, budget, costs
 from ss2tf_excel.lti.numerics.polynomial import roots_at_origin
-from ss2tf_excel.lti.numerics.roots import roots
+from ss2tf_excel.lti.numerics.roots import PROVEN_ERROR, roots
 
 ADVICE = "The response is too long or has too many modes to follow. Reduce the model"
 _CANCELLING = 1e3  # Modes this many times the size of the response are not added up in doubles.
@@ -35,7 +36,7 @@ class Transient:
         self.start = roots_at_origin(den) if discrete else 0
         self.final = num(int(discrete)) / den(int(discrete))
         self.first_values = _first_values(num, den, self.start + 1)
-        self.bits = 192 + 8 * den.degree()
+        self.bits = 192 + 8 * min(den.degree(), 40)
         while not self._find_modes(num, den):
             self.bits *= 3
 
@@ -73,14 +74,14 @@ class Transient:
         self.unit *= unit
         modes = [Mode(s, polynomial * flint.acb(1 / unit)) for s, polynomial in self._slopes[0]]
         self._slopes = [modes]
-        for _ in range(2):
+        for _ in range(3):
             self._slopes.append([Mode(s, p.derivative() + p * s) for s, p in self._slopes[-1]])
         powers = max((len(mode.polynomial) for mode in modes), default=1)
         # By derivative, then mode, then power of t.
         self._terms = np.array(
             [[[complex(p[k]) for k in range(powers)] for _, p in slope] for slope in self._slopes],
             dtype=complex,
-        ).reshape(3, len(modes), powers)
+        ).reshape(4, len(modes), powers)
         self._log_sizes = np.array(
             [
                 [float(abs(p[k]).mid().log()) if p[k] != 0 else -math.inf for k in range(powers)]
@@ -97,14 +98,12 @@ class Transient:
         ).real
 
     def at(self, times: Reals, derivative: int = 0) -> Reals:
-        """Give the transient, or its first or second derivative."""
+        """Give the transient, or one of its first three derivatives."""
         terms = self._terms[derivative]
         if self._in_doubles:
             budget.spend(costs.modal_sum(terms.size, len(times)), ADVICE)
-            t = times[:, None]
-            return np.asarray(
-                ((np.exp(t * self.s) @ terms) * t ** np.arange(terms.shape[1])).real.sum(axis=1)
-            )
+            powers = (np.exp(times[:, None] * self.s) @ terms).real.T
+            return np.asarray(reduce(lambda total, term: total * times + term, powers[::-1]))
         budget.spend(costs.ball_modal_sum(terms.size, len(times), self.bits), ADVICE)
         with flint.ctx.workprec(self.bits):
             return np.array([float(self._precise(t, derivative)) for t in times.tolist()])
@@ -115,6 +114,23 @@ class Transient:
         worst = np.maximum(t, -powers / decay)
         logs = self._log_sizes + decay * worst + powers * np.log(np.where(powers, worst, 1))
         return np.asarray(np.exp(logs).sum(axis=1))
+
+    def enclosure(self, start: float, end: float) -> tuple[float, float]:
+        """Bound the transient from below and above over an interval.
+
+        A slow mode stays near the chord between its ends. A fast one counts with its full size.
+        """
+        sizes, powers = self.sizes(start), self._terms.shape[2] - 1
+        if not self._in_doubles:
+            return -sizes.sum(), sizes.sum()
+        budget.spend(4 * costs.modal_sum(self._terms[0].size, 2), ADVICE)
+        rates = abs(self.s) + (powers and powers / np.float64(start))
+        sag = ((end - start) * rates) ** 2 / 8  # of each mode from its chord, beside its size
+        slow, t = sag < 1, np.array([[start], [end]])
+        modes = np.exp(t * self.s[slow]) @ self._terms[0, slow]
+        ends = (modes * t ** np.arange(powers + 1)).real.sum(axis=1)
+        slack = sizes @ (np.where(slow, sag, 1) + 8 * ROUNDOFF)
+        return max(ends.min() - slack, -sizes.sum()), min(ends.max() + slack, sizes.sum())
 
     def bound(self, t: float) -> float:
         """Bound the transient from a time on."""
@@ -135,8 +151,12 @@ def _refined(factor: Poly) -> list[flint.acb]:
     """Take simple roots to the working precision, by Weierstrass's corrections."""
     bits, n = flint.ctx.prec, factor.degree()
     poly = flint.acb_poly(factor / factor.leading_coefficient())
-    z = [flint.acb(root) for root in roots(factor).tolist()]
-    for _ in range(math.ceil(math.log2(bits / 8))):
+    guesses = roots(factor)
+    # Roots that doubles do not tell apart start from a ring, and take more sweeps.
+    crowded = (abs(guesses[:, None] - guesses) < PROVEN_ERROR * abs(guesses)).sum(axis=1) > 1
+    ring = PROVEN_ERROR * crowded * np.exp(1j * (0.7 + 2.4 * np.arange(n)))
+    z = [flint.acb(root) for root in (guesses * (1 + ring)).tolist()]
+    for _ in range(math.ceil(math.log2(bits / 24)) + 20 * int(crowded.sum())):
         budget.spend(costs.root_sweep(n, bits), ADVICE)
         z = [(a - poly(a) / math.prod(a - b for b in z if b is not a)).mid() for a in z]
     if not all(root.is_finite() for root in z):

@@ -1,0 +1,167 @@
+"""A frequency response as exact polynomials in the frequency.
+
+On the imaginary axis, with x = ω², it is L = (R(x) + jω P(x)) / V(x), and |L|² = U(x) / V(x).
+Crossings and peaks are then the positive roots of exact polynomials, so none can slip between the
+points of a grid. A discrete system is first brought there by z = (1 + v) / (1 − v).
+"""
+
+import math
+from typing import TypeAlias
+
+import flint
+import numpy as np
+
+from ss2tf_excel.lti.models.perturbation import AS_STORED, COPIES
+from ss2tf_excel.lti.numerics import Poly
+from ss2tf_excel.lti.numerics.clusters import MARGIN
+from ss2tf_excel.lti.numerics.polynomial import cancelled, substituted, value_at
+from ss2tf_excel.lti.numerics.positive import positive_roots
+from ss2tf_excel.lti.numerics.rationals import log_of
+from ss2tf_excel.lti.spectrum.last_digit import FIRM
+from ss2tf_excel.lti.spectrum.location import PRECISION, locate
+from ss2tf_excel.lti.spectrum.nominal import nominal_ratio
+from ss2tf_excel.lti.systems.system import Kind, System
+
+DB = 10 / math.log(10)  # per unit of the logarithm of a squared size
+_SAME_FREQUENCY = 1e-12
+_MANY = 24  # From this degree on, a discrete system's crossings are first sought at even angles.
+
+# A value of x. None is its far end: infinity, or the Nyquist frequency.
+Point: TypeAlias = flint.fmpq | None
+
+
+def on_boundary(system: System, kind: Kind) -> list[tuple[float, float]]:
+    """Give the frequency of each root on the boundary, and how far rounding may move it."""
+    found = locate(system, kind)
+    on = found.on_boundary
+    frequencies = abs(found.in_s_plane(system.dt).imag)
+    reach = found.reach / (system.dt or 1) + _SAME_FREQUENCY * frequencies
+    return list(zip(frequencies[on].tolist(), reach[on].tolist(), strict=True))
+
+
+class Nyquist:
+    """The response as stored, or of a perturbed copy. Refuses poles that rounding has lost."""
+
+    def __init__(self, system: System, copy: int) -> None:
+        self._system, self.dt = system, system.dt
+        self.poles, self.zeros = on_boundary(system, Kind.POLES), on_boundary(system, Kind.ZEROS)
+        (Nr, Ni), (Dr, Di) = map(_real_and_imaginary, cancelled(*self._in_v(copy)))
+        x = Poly([0, 1])
+        self.U, self.V = Nr**2 + x * Ni**2, Dr**2 + x * Di**2
+        self.R, self.P = Nr * Dr + x * Ni * Di, Ni * Dr - Nr * Di
+
+    def _in_v(self, copy: int) -> tuple[Poly, Poly]:
+        num, den = nominal_ratio(self._system, copy)
+        if not self.dt:
+            return num, den
+        degree = max(num.degree(), den.degree())
+        # Roots at z = −1 go to infinity, so the leading coefficients are only rounding.
+        num, den = (
+            substituted(poly, Poly([1, 1]), Poly([1, -1]), degree).truncate(
+                degree + 1 - sum(w == math.pi / self.dt for w, _ in boundary)
+            )
+            for poly, boundary in ((num, self.zeros), (den, self.poles))
+        )
+        return num, den
+
+    def _is_unity(self, end: Point) -> bool:
+        """Tell whether the gain at an end is 1, to within rounding."""
+        size = abs(self.log_size(end))
+        if self._system.is_exact or not PRECISION <= size < FIRM:
+            return size < PRECISION
+        stored, *moved = (
+            _log_ratio(num**2, den**2, end) for num, den in map(self._in_v, (AS_STORED, *COPIES))
+        )
+        return abs(stored) <= MARGIN * max(abs(log - stored) for log in moved)
+
+    def frequency(self, x: Point) -> float:
+        v = math.inf if x is None else float(np.exp(log_of(x) / 2)) if x else 0.0
+        return 2 * math.atan(v) / self.dt if self.dt else v
+
+    def log_size(self, x: Point) -> float:
+        """Give ln |L|²."""
+        return _log_ratio(self.U, self.V, x)
+
+    def phase_margin(self, x: Point) -> float:
+        if not x or not (imaginary := value_at(self.P, x)):
+            return 180.0 if _sign(self.R, x) > 0 else 0.0
+        real = value_at(self.R, x)
+        size = real**2 + x * imaginary**2
+        cosine, sine = (
+            math.sqrt(square / size) * (1 if part > 0 else -1)
+            for part, square in ((real, real**2), (imaginary, x * imaginary**2))
+        )
+        return math.degrees(math.atan2(-sine, -cosine))
+
+    def phase_crossings(self) -> list[Point]:
+        """Find where L is real and negative. If it is real throughout, find where that counts."""
+        inner = (
+            self._positive_roots(self.P)
+            if self.P
+            else self._stationary_points(self.U, self.V) + self._positive_roots(self.U - self.V)
+        )
+        points = [flint.fmpq(), *self._clear_of(inner, self.poles + self.zeros), None]
+        return [x for x in points if math.isfinite(self.log_size(x)) and _sign(self.R, x) < 0]
+
+    def gain_crossings(self) -> list[Point]:
+        """Find where |L| = 1. If that holds throughout, find the points that count."""
+        difference, ends = self.U - self.V, [flint.fmpq(), None]
+        # At an end, a gain of 1 to within rounding is no crossing just inside it.
+        touched = [x for x in ends if self._is_unity(x)]
+        if flint.fmpq() in touched:
+            difference -= difference[0]
+        if None in touched:
+            difference = difference.truncate(self.V.degree())
+        inner = (
+            self._positive_roots(difference)
+            if difference
+            else self._stationary_points(self.R, self.V) + self._positive_roots(self.P)
+        )
+        hidden = [
+            (w, reach)
+            for w, reach in self.poles
+            if any(abs(w - at) <= reach + r for at, r in self.zeros)
+        ]
+        return [*self._clear_of(inner, hidden), *(x for x in touched if x is not None or self.dt)]
+
+    def peak_sensitivity(self) -> float:
+        """Give the largest ln |1 / (1 + L)|²."""
+        W = self.U + 2 * self.R + self.V
+        inner = self._clear_of(self._stationary_points(self.V, W), self.poles)
+        return max(_log_ratio(self.V, W, x) for x in (flint.fmpq(), *inner, None))
+
+    def _clear_of(
+        self, points: list[flint.fmpq], roots: list[tuple[float, float]]
+    ) -> list[flint.fmpq]:
+        """Drop the points at a root on the boundary, where rounding decides the response."""
+        inner = [(w, reach) for w, reach in roots if w]
+        return [x for x in points if all(abs(self.frequency(x) - w) > reach for w, reach in inner)]
+
+    def _stationary_points(self, top: Poly, bottom: Poly) -> list[flint.fmpq]:
+        # Repeated roots of either, such as a delay's, would only lengthen the search.
+        (a, da), (b, db) = (cancelled(p, p.derivative()) if p else (p, p) for p in (top, bottom))
+        return self._positive_roots(da * b - a * db)
+
+    def _positive_roots(self, poly: Poly) -> list[flint.fmpq]:
+        count = 2 * poly.degree() if self.dt and poly.degree() >= _MANY else 0
+        mantissas, powers = np.frexp(np.tan(np.pi / 2 * np.arange(1, count) / count) ** 2)
+        marks = np.unique(np.ldexp(np.round(mantissas * 2**12), powers - 12))  # Short is quick.
+        return positive_roots(poly, marks.tolist())
+
+
+def _real_and_imaginary(poly: Poly) -> tuple[Poly, Poly]:
+    """Write p(jω) as a(ω²) + jω b(ω²)."""
+    signed = [-c if k % 4 > 1 else c for k, c in enumerate(poly.coeffs())]
+    return Poly(signed[::2]), Poly(signed[1::2])
+
+
+def _sign(poly: Poly, x: Point) -> int:
+    value = poly.leading_coefficient() if x is None else value_at(poly, x)
+    return int(value > 0) - int(value < 0)
+
+
+def _log_ratio(top: Poly, bottom: Poly, x: Point) -> float:
+    """Give ln(top / bottom) of two polynomials that are never negative."""
+    degree = max(top.degree(), bottom.degree())
+    above, below = (poly[degree] if x is None else value_at(poly, x) for poly in (top, bottom))
+    return log_of(above / below) if above and below else math.inf if above else -math.inf

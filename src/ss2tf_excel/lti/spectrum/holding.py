@@ -1,0 +1,113 @@
+"""Whether cells hold a system: its stability, and its response at DC and beside each pole."""
+
+import math
+
+import numpy as np
+
+from ss2tf_excel.errors import NumericError
+from ss2tf_excel.lti.models import Rows, TransferFunction
+from ss2tf_excel.lti.models.matrices import eigenvalues
+from ss2tf_excel.lti.numerics import Complexes, Poly, Reals, budget
+from ss2tf_excel.lti.numerics.budget import TooCostly
+from ss2tf_excel.lti.numerics.polynomial import poly_of, rounded_rows
+from ss2tf_excel.lti.numerics.rationals import double_or_nan
+from ss2tf_excel.lti.numerics.roots import logarithms
+from ss2tf_excel.lti.spectrum.facts import dc_gain
+from ss2tf_excel.lti.spectrum.last_digit import Places, decided
+from ss2tf_excel.lti.spectrum.location import locate
+from ss2tf_excel.lti.spectrum.nominal import near_dc, nominal_ratio
+from ss2tf_excel.lti.spectrum.stability import stability
+from ss2tf_excel.lti.systems.rational import RationalSystem
+from ss2tf_excel.lti.systems.system import Kind, System, remembered
+
+HELD = 1e-5  # The most that our own rounding may change a response.
+SECONDS = 2.5  # Past this much work, a check gives up. The analyses still judge the cells.
+_PLAIN = 10**7  # times by which a polynomial's terms may exceed their sum, with no further check
+_BESIDE = 0.1  # how far to step aside from an undamped pole, as a share of its frequency
+
+
+@remembered
+def is_firm(system: System) -> bool:
+    """Tell whether a system with one output is safe from the last digit of its cells."""
+
+    def change_in(copy: int, _: Places) -> Reals:
+        return np.array([response_change(system, nominal_ratio(system, copy))])
+
+    try:
+        nominal_ratio(system), dc_gain(system)
+        return system.is_exact or not len(decided(change_in, np.arange(1)))
+    except TooCostly:
+        raise
+    except NumericError:
+        return False
+
+
+def holds(cells: System, meant: System, within: float = HELD) -> bool:
+    """Tell whether cells are firm, and are the system that is meant. Refuses if that is lost."""
+    return (
+        is_firm(cells)
+        and response_change(meant, nominal_ratio(cells)) <= within
+        and stability(cells) is stability(meant)
+    )
+
+
+def plainly_fits_rows(exact: TransferFunction) -> bool:
+    """See in doubles, as is usually possible, that no sum of terms cancels where it counts."""
+    rows, dt = rounded_rows(exact.monic().polynomials), exact.dt
+    den = np.trim_zeros(rows[-1])
+    companion = np.eye(len(den) - 1, k=-1)
+    companion[:1] = np.negative(den[1:])
+    poles = eigenvalues(companion)
+    if dt:  # less the integrators
+        poles = poles[np.argsort(abs(poles - 1))[near_dc(exact.denominator, dt)[0] :]]
+    omega = np.abs([(s := np.log(poles + 0j) if dt else poles), s.imag]).ravel()
+    points = np.exp(1j * omega[omega != 0]) if dt else 1j * omega[omega != 0]
+    for poly, row in zip(exact.monic().polynomials, rows, strict=True):
+        at_dc, rest = near_dc(poly, dt)
+        if dt and sum(map(abs, poly.coeffs())) ** (1 + at_dc) > _PLAIN * abs(rest) ** (1 + at_dc):
+            return False
+        terms = np.polyval(np.abs(row), abs(points))
+        if not (terms / _PLAIN <= abs(np.polyval(row, points))).all() or np.isinf(terms).any():
+            return False
+    return True
+
+
+def fits_rows(system: System, rows: Rows, within: float = HELD) -> bool:
+    """Tell whether a numerator and a denominator in cells hold a system, or may for all we know."""
+    num, den = map(poly_of, rows)
+    try:
+        with budget.reserving(at_most=SECONDS):
+            cells = RationalSystem(TransferFunction([num], den, system.dt))
+            return is_firm(system) and holds(cells, system, within)
+    except TooCostly:
+        return True
+
+
+def response_change(system: System, other: tuple[Poly, Poly]) -> float:
+    """Measure how far another response lies from a system's, as a share of it."""
+    own, dt = nominal_ratio(system), system.dt
+    if not (own[0] and other[0]):
+        return math.inf if own[0] or other[0] else 0.0
+    (zeros, top), (poles, bottom), (other_zeros, other_top), (other_poles, other_bottom) = (
+        near_dc(poly, dt) for poly in (*own, *other)
+    )
+    if (zeros, poles) != (other_zeros, other_poles):
+        return math.inf
+    at_dc = abs(double_or_nan(other_top * bottom / (other_bottom * top) - 1))
+
+    points = _beside_poles(system)
+    logs = [logarithms(p.numer(), points) - math.log(int(p.denom())) for p in (*own, *other)]
+    before, after = (np.reshape(logs[k] - logs[k + 1], (2, -1)) for k in (0, 2))
+    size = before.real.max(axis=0)  # A point may lie on a zero, so its partner sets the scale too.
+    beside = abs(np.exp(after - size) - np.exp(before - size))
+    return float(np.nanmax(np.append(beside, np.nan_to_num(at_dc, nan=math.inf))))
+
+
+def _beside_poles(system: System) -> Complexes:
+    """Give the point of half power below each pole, and then that above each."""
+    s = locate(system, Kind.POLES).corners(system.dt) * (system.dt or 1)
+    s = np.unique(s[s.imag >= 0])
+    width = np.where(s.real == 0, _BESIDE * s.imag, abs(s.real))
+    width = np.minimum(width, 1) if system.dt else width
+    omega = np.append(s.imag - width, s.imag + 1.1 * width)  # For a real pole too, they differ.
+    return np.asarray(np.exp(1j * omega) if system.dt else 1j * omega)

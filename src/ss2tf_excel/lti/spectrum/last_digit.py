@@ -1,0 +1,77 @@
+"""The one judgement of whether the last digit of the cells decides a value, so that it is withheld.
+
+The value is worked out again for perturbed copies. Text and whole numbers hold no rounding.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ss2tf_excel.errors import NumericError, Refusal
+from ss2tf_excel.lti.models import StateSpace
+from ss2tf_excel.lti.models.perturbation import AS_STORED, COPIES
+from ss2tf_excel.lti.numerics import Reals
+from ss2tf_excel.lti.numerics.budget import TooCostly
+from ss2tf_excel.lti.systems.system import System
+
+FIRM = 1e-3  # The most that a copy may change a value that is shown.
+CLEAR = 1e-7  # What one copy changes by less needs no other, though any may miss by luck.
+
+Places = NDArray[np.intp]
+Facts = dict[str, float | None]  # None: it does not exist. NaN: it is withheld.
+
+
+def _change(value: float | None, other: float | None, unit: str) -> float:
+    """Measure a change in dB, degrees or percent as the ratio that it expresses."""
+    if value is None or other is None or value == other:
+        return 0.0 if value == other else math.inf
+    apart = abs(other - value)
+    if unit == "deg":
+        return math.radians(min(apart, abs(apart - 360)))
+    scale = {"dB": 20 / math.log(10), "%": 100}.get(unit, abs(value))
+    return apart / scale if scale else math.inf
+
+
+def cure(system: System) -> str:
+    """Say how to get cells that hold the system."""
+    if isinstance(system.form, StateSpace):
+        return "Build it from its continuous parts with SYS.SS, leaving out modes that cancel"
+    return "Build it from its parts as a block, with SYS.SS and then SYS.C2D, and not as rows"
+
+
+def lost(system: System, what: str) -> NumericError:
+    """Give the refusal of something that the last digit decides."""
+    return NumericError(f"the last digits of the cells decide {what}. {cure(system)}")
+
+
+def decided(change_in: Callable[[int, Places], Reals], places: Places) -> Places:
+    """Keep the places at which a copy changes the value too much, or leaves none."""
+    found = places[:0]
+    for copy in COPIES:
+        if len(places):
+            change = change_in(copy, places)
+            found = np.append(found, places[~(change <= FIRM)])
+            places = places[(change > CLEAR) & (change <= FIRM)]
+    return found
+
+
+def firm_facts(
+    system: System, facts_in: Callable[[int], object], units: Mapping[str, str]
+) -> Facts:
+    """Give the named attributes of `facts_in(AS_STORED)`, and withhold those that are decided."""
+    stored, names = facts_in(AS_STORED), list(units)
+    facts: Facts = {name: getattr(stored, name) for name in names}
+
+    def change_in(copy: int, places: Places) -> Reals:
+        try:
+            other, asked = facts_in(copy), [names[i] for i in places]
+            return np.array([_change(facts[n], getattr(other, n), units[n]) for n in asked])
+        except TooCostly:
+            raise
+        except Refusal:  # The copy has no such facts, as when it does not settle.
+            return np.full(len(places), math.inf)
+
+    withheld = decided(change_in, np.arange(0 if system.is_exact else len(names)))
+    return facts | {names[i]: math.nan for i in withheld}

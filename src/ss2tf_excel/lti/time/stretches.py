@@ -1,0 +1,168 @@
+"""Searching a step response for its extremes and its crossings of a level, by branch and bound.
+
+Time is halved again and again, and an interval in which the response cannot matter is dropped. A
+short stretch is followed on a grid fine enough for the modes still alive, and each turning point is
+found exactly. Between two such points the response is monotonic.
+"""
+
+import heapq
+import math
+from collections.abc import Callable, Iterator
+from functools import cache
+
+import numpy as np
+
+from ss2tf_excel.lti.numerics import Reals, budget
+from ss2tf_excel.lti.numerics.rationals import midpoint
+from ss2tf_excel.lti.time.transient import Transient
+
+FAINT = 1e-12  # A difference this small, beside the final value, is only rounding.
+_STEP = 0.25  # radians of the fastest mode that is alive
+_STRETCH = 128  # steps
+_MOST_STRETCHES = 800
+_LAST_STEP = 1e-9  # of Newton's, beside the grid's. It leaves an error of about its square.
+_ADVICE = "Lightly damped modes beat against each other for too long to follow. Add damping"
+
+Interval = tuple[float, float]
+Stretch = tuple[Reals, Reals]  # times, and the transient at each
+
+
+class Search:
+    """The transient from time 0 on. Times count samples if it is discrete."""
+
+    def __init__(self, transient: Transient) -> None:
+        self.transient, self.discrete = transient, transient.discrete
+        unit = midpoint(transient.unit)
+        first = [float((value - transient.final) / unit) for value in transient.first_values]
+        self._head: Stretch = np.arange(len(first), dtype=float), np.array(first)
+        self._followed: dict[Interval, Stretch] = {}
+        self._enclosure, self._step = cache(transient.enclosure), cache(self._step_from)
+        self.first_at, self.last_outside = cache(self._first_at), cache(self._last_outside)
+
+        start, self._whole = float(transient.start), []
+        if len(transient.s):
+            span = 2.0 ** math.ceil(math.log2(max(self.discrete, 1 / abs(transient.s.real).min())))
+            while transient.bound(start + span) > FAINT / 2:
+                span *= 2
+            self._whole = [(start, start + span)]
+
+    def highest(self, sign: int, floor: float) -> tuple[float, float] | None:
+        """Give the largest sign × transient and when it is first reached, if it passes a floor."""
+        seen, best = [self._head], max(floor, (sign * self._head[1]).max())
+        heap = [(-math.inf, interval) for interval in self._whole]
+        while heap and -heap[0][0] > max(floor, best - FAINT):
+            halves = self._halves(interval := heapq.heappop(heap)[1])
+            for half in halves:
+                heapq.heappush(heap, (-max(sign * x for x in self._enclosure(*half)), half))
+            if not halves:
+                seen.append(self._stretch(*interval))
+                best = max(best, (sign * seen[-1][1]).max())
+        times, values = map(np.concatenate, zip(*seen, strict=True))
+        at_peak = sign * values >= best - FAINT
+        return (float(best), float(times[at_peak].min())) if best > floor else None
+
+    def _first_at(self, level: float) -> float:
+        """Give the first time at which the transient is at a level below 0, or above it."""
+        reached = level - FAINT * self.discrete
+        if (self._head[1] >= reached).any():
+            return float(np.argmax(self._head[1] >= reached))
+        for times, values in self._in_order(lambda _, high: high >= reached):
+            if (values >= reached).any():
+                i = max(1, int(np.argmax(values >= reached)))
+                return self._crossing(level, 1, times[i - 1], times[i])
+        return math.nan
+
+    def first_at_rest(self) -> float | None:
+        """Give the time at which the transient is 0, if it starts so or has no modes."""
+        at_rest = abs(self._head[1][: 1 if self._whole else None]) <= FAINT
+        return float(at_rest.argmax()) if at_rest.any() else None
+
+    def _last_outside(self, band: float) -> float:
+        """Give the time from which the transient stays within a band."""
+        edge = band * (1 + FAINT * self.discrete)
+        for times, values in self._in_order(lambda low, high: max(-low, high) > edge, way=-1):
+            if len(outside := np.flatnonzero(abs(values[:-1]) > edge)):
+                side = np.sign(values[i := outside[-1]])
+                return self._crossing(side * edge, -side, times[i], times[i + 1])
+        outside = np.flatnonzero(abs(self._head[1]) > edge)
+        return float(outside[-1] + 1) if self.discrete and len(outside) else 0.0
+
+    def _in_order(self, matters: Callable[[float, float], bool], way: int = 1) -> Iterator[Stretch]:
+        stack = list(self._whole)
+        while stack:
+            if matters(*self._enclosure(*(interval := stack.pop()))):
+                stack += (halves := self._halves(interval))[::-way]
+                if not halves:
+                    yield self._stretch(*interval)
+
+    def _step_from(self, t: float) -> float:
+        alive = self.transient.sizes(t) > FAINT / 100
+        speeds = abs(self.transient.s)
+        step = _STEP / float(speeds[alive].max() if alive.any() else speeds.min())
+        return max(1.0, math.floor(step)) if self.discrete else step
+
+    def _halves(self, interval: Interval) -> list[Interval]:
+        """Give none for an interval that is short enough to follow."""
+        start, end = interval
+        short = end - start <= _STRETCH * self._step(start)
+        middle = (start + end) / 2
+        return [] if short or not start < middle < end else [(start, middle), (middle, end)]
+
+    def grazes(self, levels: list[float], blur: float) -> bool:
+        """Tell whether a small error in the transient could make its crossing of a level jump."""
+        values = np.concatenate([values for _, values in (self._head, *self._followed.values())])
+        return self.discrete or bool((abs(values[:, None] - levels) <= blur).any())
+
+    def _stretch(self, start: float, end: float) -> Stretch:
+        if (start, end) not in self._followed:
+            budget.spend(math.inf if len(self._followed) >= _MOST_STRETCHES else 0, _ADVICE)
+            self._followed[start, end] = self._follow(start, end)
+        return self._followed[start, end]
+
+    def _follow(self, start: float, end: float) -> Stretch:
+        step = self._step(start)
+        times = np.linspace(start, end, min(math.ceil((end - start) / step), _STRETCH) + 1)
+        times = np.unique(np.round(times)) if self.discrete else times
+        if not (self.discrete and step == 1):
+            turns = self._turning_points(times)
+            times = np.union1d(times, [np.floor(turns), np.ceil(turns)] if self.discrete else turns)
+        return times, self.transient.at(times)
+
+    def _turning_points(self, times: Reals) -> Reals:
+        slope, bend = self.transient.at(times, 1), self.transient.at(times, 2)
+        # The slope could dip through 0 and back between two points. Then look where it is least.
+        dips = np.sign(bend[:-1]) * np.sign(bend[1:]) < 0
+        dips &= np.sign(slope[:-1]) == np.sign(slope[1:])
+        dips &= abs(slope[:-1]) <= np.diff(times) * abs(bend[:-1])
+        if dips.any():
+            least = self._solve(2, 0, np.sign(bend[1:][dips]), times[:-1][dips], times[1:][dips])
+            times = np.union1d(times, least)
+            slope = self.transient.at(times, 1)
+        turns = np.sign(slope[:-1]) * np.sign(slope[1:]) < 0
+        return self._solve(1, 0, np.sign(slope[1:][turns]), times[:-1][turns], times[1:][turns])
+
+    def _crossing(self, level: float, way: float, before: float, after: float) -> float:
+        """Find when the transient comes up, or down, to a level: the instant, or first sample."""
+        if not self.discrete:
+            return float(self._solve(0, level, *np.array([[way], [before], [after]]))[0])
+        while before < (half := (before + after) // 2) < after:
+            there = way * (self.transient.at(np.array([half]))[0] - level) >= -FAINT / 100
+            before, after = (before, half) if there else (half, after)
+        return float(after)
+
+    def _solve(self, derivative: int, level: float, way: Reals, low: Reals, high: Reals) -> Reals:
+        """Find where a derivative passes a level in each bracket: Newton's method, or bisection."""
+        t, left = (low + high) / 2, np.arange(len(low))
+        low, high, last, width = low.copy(), high.copy(), high - low, high - low
+        while len(left):
+            now, excess = t[left], self.transient.at(t[left], derivative) - level
+            past = way[left] * excess > 0
+            low[left], high[left] = np.where(past, low[left], now), np.where(past, now, high[left])
+            step = np.where(excess == 0, 0, excess / self.transient.at(now, derivative + 1))
+            sound = (low[left] <= now - step) & (now - step <= high[left])
+            sound &= abs(step) <= last[left] / 2
+            t[left] = np.where(sound, now - step, (low[left] + high[left]) / 2)
+            last[left] = np.where(sound, abs(step), high[left] - low[left])
+            near = sound & (abs(step) <= _LAST_STEP * np.minimum(now, width[left]))
+            left = left[~near & (t[left] != now)]
+        return t
