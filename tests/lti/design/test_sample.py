@@ -99,3 +99,16 @@ def test_refusals(arguments, words):
 
 def test_overflow():
     assert "too large" in sentence(sys_c2d("1/(s - 1000)", 10), ArithmeticError)
+
+
+@pytest.mark.parametrize(("method", "theirs"), [("foh", "foh"), ("forward", "euler")])
+def test_the_triangle_hold_and_eulers_rule_are_scipys(method, theirs):
+    model = [
+        np.random.default_rng(5).normal(size=shape) for shape in ((3, 3), (3, 2), (2, 3), (2, 2))
+    ]
+    A, B, C, D, _ = signal.cont2discrete(model, 0.2, theirs)
+    block = sys_c2d(sys_ss(*(m.tolist() for m in model)), 0.2, method)
+    assert_close([row[1:] for row in block[1:-1]], np.block([[A, B], [C, D]]))
+    num, den, _ = signal.cont2discrete(([2, 1, 3], [1, 3, 2]), 0.2, theirs)
+    assert_close(sys_c2d([[2, 1, 3], [1, 3, 2]], 0.2, method)[:2], [num[0], den])
+    assert '"backward"' in sentence(sys_c2d("s", 0.2, method))

@@ -8,7 +8,7 @@ import pytest
 from support.models import channels, each_model, from_roots, matrices, rotated, sample_time, siso
 from support.results import columns, sentence
 
-from ss2tf_excel.udfs import ss_bode
+from ss2tf_excel.udfs import ss_bode, sys_bode
 
 DB = 20 / math.log(10)
 
@@ -124,3 +124,20 @@ def test_bad_options(options, expected):
 def test_the_longest_table():
     omega, magnitude, _ = columns(ss_bode(-1, 1, 1, 0, [np.arange(10_000.0).tolist()]))
     np.testing.assert_allclose(magnitude, -10 * np.log10(1 + omega**2), atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("loop", "first", "last"),
+    [
+        ("0.005/(s(s+1))", 1e-3, 10),
+        ("0.5/(s(s+1))", 0.1, 10),
+        ("2e-6/(s(s+1))", 1e-6, 10),
+        ("5e-7/(s(s+1))", 0.1, 10),
+        ("1e8/(s(s+1))", 0.1, 1e5),
+        ("1e9/s", 0.1, 1e10),
+        ("(1+2e-6)/(s+1)", 1e-4, 10),
+        ("(1+5e-7)/(s+1)", 0.1, 10),
+    ],
+)
+def test_the_table_holds_a_gain_crossover_within_six_decades(loop, first, last):
+    assert columns(sys_bode(loop))[0, [0, -1]] == pytest.approx([first, last])

@@ -6,11 +6,21 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import signal
 from support.models import from_roots, rotated
 from support.plants import random_plant, rows_of
-from support.results import facts, near, sentence
+from support.results import columns, facts, near, sentence
 
-from ss2tf_excel.udfs import sys_c2d, sys_margin, sys_series, sys_ss, sys_tf
+from ss2tf_excel.udfs import (
+    sys_bode,
+    sys_c2d,
+    sys_feedback,
+    sys_margin,
+    sys_series,
+    sys_ss,
+    sys_step,
+    sys_tf,
+)
 
 SEEDS = st.integers(0, 2**32)
 
@@ -140,3 +150,27 @@ def test_refusals():
     assert "no solution" in sentence(sys_margin(-1))
     lost = sys_tf(sys_c2d("1/(s+1)^6", 1e-3))
     assert "as a block, with SYS.SS" in sentence(sys_margin(lost), ArithmeticError)
+
+
+def assert_margins_match_the_response(loop):
+    found = facts(sys_margin(loop))
+    _, dB, phase = columns(sys_bode(loop, [[found["phase crossover"], found["gain crossover"]]]))
+    assert found["closed loop"] == "stable"
+    assert [*dB, *phase] == pytest.approx(
+        [-found["gain margin"], 0, -180, found["phase margin"] - 180], abs=1e-7
+    )
+
+
+def test_a_sampled_heat_rod():
+    A = 16.81 * (np.eye(40, k=1) + np.eye(40, k=-1) - np.diag([2] * 39 + [1]))
+    rod = sys_ss(A.tolist(), (50 * np.eye(40, 1)).tolist(), np.eye(1, 40, 39).tolist())
+    assert_margins_match_the_response(sys_c2d(rod, 0.1))
+
+
+def test_a_dead_time_of_200_samples():
+    parts = sys_c2d("1.2+0.02/s", 0.1, "tustin"), sys_c2d("1/(60s+1)", 0.1)
+    loop = sys_series(*parts, sys_tf("z^-200", dt=0.1))
+    assert_margins_match_the_response(loop)
+    num, den, _ = closed = sys_feedback(loop)
+    expected = signal.lfilter(num, den, np.ones(1501))[[500, 1500]]
+    assert columns(sys_step(closed, [[50, 150]]))[1] == pytest.approx(expected, rel=1e-9)

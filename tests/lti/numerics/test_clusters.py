@@ -27,3 +27,9 @@ def test_a_ring_is_one_root_only_if_rounding_could_have_split_it():
         return len(repeated_groups(Roots.of(rings[0]).with_perturbed(rings[1:])))
 
     assert (count(1e-15), count(1e-12)) == (1, 3)
+
+
+def test_roots_with_tiny_gaps_are_split_at_the_widest():
+    values = 1 + 1e-9 * np.array([0, 1, 5, 6], dtype=complex)
+    found = Roots.of(values).with_perturbed([values + 3e-10])
+    assert sorted(map(list, repeated_groups(found))) == [[0], [1], [2], [3]]

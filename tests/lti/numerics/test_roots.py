@@ -8,6 +8,7 @@ import pytest
 from support.results import sentence, zpk
 
 from ss2tf_excel.lti.numerics import Poly, roots
+from ss2tf_excel.lti.numerics.budget import Budget
 from ss2tf_excel.lti.numerics.polynomial import poly_of
 from ss2tf_excel.lti.numerics.rationals import exactly
 from ss2tf_excel.udfs import sys_zpk
@@ -54,3 +55,12 @@ def test_roots_from_an_iteration_gone_wrong_are_refused(monkeypatch, error, acce
         assert abs(zpk(table)[1]) == pytest.approx(2 ** (1 / 30), rel=1e-10)
     else:
         assert "could not be told apart" in sentence(table, ArithmeticError)
+
+
+@pytest.mark.parametrize("apart", [10**17, 10**13, 10**6])
+def test_a_tight_cluster_beside_other_roots_is_found_in_few_sweeps(apart):
+    expected = [-100 - flint.fmpq(k, apart) for k in range(40)] + [flint.fmpq(-1), flint.fmpq(7)]
+    poly = math.prod(Poly([-root, 1]) for root in expected)
+    with Budget(1.5):
+        found = np.sort_complex(roots.roots(poly))
+    assert found == pytest.approx(sorted(map(float, expected)), rel=1e-13)

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.models import from_roots
 from support.plants import dense_times, random_plant, residues, true_step
-from support.results import columns
+from support.results import columns, facts
 
-from ss2tf_excel.udfs import ss_impulse, ss_step
+from ss2tf_excel.udfs import ss_impulse, ss_step, sys_c2d, sys_step, sys_stepinfo
 
 SEEDS = st.integers(0, 2**32)
 
@@ -66,3 +66,24 @@ def test_an_overshoot_before_a_slow_tail():
 def test_three_lags_sampled_fast():
     times, response = columns(ss_step(*from_roots([], [0.999] * 3, 1e-9), dt=0.001))
     assert response == pytest.approx(1 - np.exp(-times) * (1 + times + times**2 / 2), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        "1/(s^2+0.002s+1)",
+        "1/(s+1) + 0.001/(1000s+1)",
+        "(0.4s^2+2.5e6s+1.9)/(3.4e-14s^4+3.7e-7s^3+1.4s^2+2.5e6s+1.9)",
+        "(0.9799s+1)/(s+1)",
+        "(1000s+0.001)/(s+1)^2",
+        sys_c2d("1/(s^2+0.01s+1)", 0.1),
+        sys_c2d("100/(s+100) + 0.001/(100s+1)", 0.001),
+    ],
+)
+def test_the_table_reaches_the_settling_time_and_at_most_twenty(system):
+    assert 1 <= sys_step(system)[-1][0] / facts(sys_stepinfo(system))["settling time"] <= 20
+
+
+@pytest.mark.parametrize(("slow", "end"), [(8, 60), (12, 6)])
+def test_a_table_that_is_long_moves_only_past_twenty_settling_times(slow, end):
+    assert sys_step(f"1/(s+1) + 1e-4/({slow}s+1)")[-1][0] == end

@@ -10,6 +10,9 @@ from scipy import optimize, signal, stats
 from support.plants import dense_times, random_plant, rows_of, true_step
 from support.results import columns, facts, near, sentence
 
+from ss2tf_excel.cells.reading.systems import read_system
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.time.stepinfo import STEP_FACTS, step_facts
 from ss2tf_excel.udfs import (
     sys_c2d,
     sys_series,
@@ -164,3 +167,16 @@ def test_a_long_chain_of_slow_lags():
         (np.eye(60, k=-1) - np.eye(60)).dot(1e-6).tolist(), [[1e-6]] + [[0]] * 59, [[0] * 59 + [1]]
     )
     assert facts(sys_stepinfo(lags))["rise time"] == pytest.approx(high - low, rel=1e-9)
+
+
+def test_a_slow_lag_with_a_lasting_ripple():
+    with Budget(0.2):
+        system = read_system("1/((100s+1)(s^2/1E4+0.0002s/100+1))", None, None)
+        found = step_facts(system, 0.02, STEP_FACTS)
+    assert found["settling_time"] == pytest.approx(100 * math.log(50), abs=0.011)
+    assert found["overshoot"] == 0 and found["peak_time"] is None
+
+
+def test_modes_that_beat_for_ever_are_refused():
+    modes = "".join(f"(s^2+1e-7s+{k})" for k in (1, 2.1, 3.3, 5.7))
+    assert "beat" in sentence(sys_stepinfo(f"1/({modes})"), ArithmeticError)

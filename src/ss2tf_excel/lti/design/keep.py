@@ -69,12 +69,13 @@ def as_part_of_a_block(form: Form) -> Form:
     """Give a cascade for rows whose controller form would let their poles drift from z = 1."""
     if isinstance(form, StateSpace) or not form.dt:
         return form
-    terms = sum(map(abs, form.denominator.coeffs()))
-    if terms <= _CROWDED * abs(near_dc(form.denominator, form.dt)[1]):
+    if holding.crowding(form.denominator)[1] <= _CROWDED:
         return form
     outputs = outputs_of(form)
     with suppress(TooCostly), budget.reserving(at_most=holding.SECONDS):
-        return _as_cascade(outputs) if all(map(holding.is_firm, outputs)) else form
+        firm = all(map(holding.is_firm, outputs))
+        if firm and holding.crowding(nominal_ratio(outputs[0])[1])[1] > _CROWDED:
+            return _as_cascade(outputs)
     return form
 
 

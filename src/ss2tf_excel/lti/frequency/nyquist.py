@@ -12,7 +12,7 @@ import flint
 import numpy as np
 
 from ss2tf_excel.lti.models.perturbation import AS_STORED, COPIES
-from ss2tf_excel.lti.numerics import Poly
+from ss2tf_excel.lti.numerics import ROUNDOFF, Poly
 from ss2tf_excel.lti.numerics.clusters import MARGIN
 from ss2tf_excel.lti.numerics.polynomial import cancelled, substituted, value_at
 from ss2tf_excel.lti.numerics.positive import positive_roots
@@ -91,7 +91,7 @@ class Nyquist:
             math.sqrt(square / size) * (1 if part > 0 else -1)
             for part, square in ((real, real**2), (imaginary, x * imaginary**2))
         )
-        return math.degrees(math.atan2(-sine, -cosine))
+        return math.degrees(math.atan2(-sine if abs(sine) > ROUNDOFF else 0.0, -cosine))
 
     def phase_crossings(self) -> list[Point]:
         """Find where L is real and negative. If it is real throughout, find where that counts."""

@@ -29,6 +29,7 @@ _LOW_DEGREE = 24  # Up to here, the rounded coefficients usually give good guess
 _CORRECTIONS = 6
 _NEAR = 0.1  # A guess that needs a larger correction than this, beside itself, is no guess.
 _LEFT_OVER = ROUNDOFF / 100  # what a last correction may leave, relative to the root
+_BLUR = 30  # A cluster within this many of the tightest rings counts as one root.
 _PATIENCE = 4  # sweeps between searches for crowds
 _VALUE_BITS = 50  # to which a value of the polynomial must be known
 
@@ -77,6 +78,12 @@ def _simple_roots(poly: flint.fmpz_poly, guesses: Complexes | None) -> Complexes
         z = _durand_kerner(poly, _companion_eigenvalues(Poly(poly)))
     if z is None:
         z = _aberth(poly)
+        if not (len(z) * abs(_weierstrass_corrections(poly, z)) < PROVEN_ERROR).all():
+            raise NumericError(_NOT_SEPARATED)
+        same = abs(z[:, None] - z) <= 3 * _BLUR * _tightest(len(z)) * abs(
+            z
+        )  # An unresolved ring is one.
+        z = z + (same * (z - z[:, None])).sum(axis=1) / same.sum(axis=1)
 
     real, upper = z[abs(z.imag) <= _REAL * abs(z)].real, z[z.imag > _REAL * abs(z)]
     if len(real) + 2 * len(upper) != len(z):
@@ -140,13 +147,11 @@ def _aberth(poly: flint.fmpz_poly) -> Complexes:
     if not (abs(np.log2(abs(z))) <= 1010).all():
         raise NumericError("a pole or zero is beyond Excel's range. Change the unit of time")
     slope, moving, sweeps = poly.derivative(), np.arange(len(z)), 0
-    crowds, unresolved = [moving], []
+    crowds = [moving]
     while len(moving):
         for crowd in crowds:
-            z[crowd], centre = _restarted(poly, z[crowd])
-            if centre is not None:
-                unresolved.append((crowd, centre))
-                moving = np.setdiff1d(moving, crowd)
+            z[crowd], resolved = _restarted(poly, z[crowd])
+            moving = moving if resolved else np.setdiff1d(moving, crowd)
         if not len(points := z[moving]):
             break
         logs = logarithms(poly, points) - logarithms(slope, points)
@@ -161,10 +166,6 @@ def _aberth(poly: flint.fmpz_poly) -> Complexes:
         still, sweeps = abs(steps) >= _CONVERGED, sweeps + 1
         moving = moving[still]
         crowds = [] if sweeps % _PATIENCE else _crowds(z, moving, np.abs(steps[still] * z[moving]))
-    if not (len(z) * abs(_weierstrass_corrections(poly, z)) < PROVEN_ERROR).all():
-        raise NumericError(_NOT_SEPARATED)
-    for crowd, centre in unresolved:
-        z[crowd] = centre
     return z
 
 
@@ -179,10 +180,10 @@ def _crowds(z: Complexes, moving: NDArray[np.intp], steps: Reals) -> list[NDArra
     return [crowd for k in range(count) if len(crowd := moving[labels == k]) > 2]
 
 
-def _restarted(poly: flint.fmpz_poly, z: Complexes) -> tuple[Complexes, complex | None]:
+def _restarted(poly: flint.fmpz_poly, z: Complexes) -> tuple[Complexes, bool]:
     """Move m points to the m roots round their centre, if those lie much closer together.
 
-    If doubles cannot resolve the cluster, give a ring as near as can be, and the centre.
+    Tell too whether doubles can resolve the cluster. If not, the points are as near as can be.
     """
     m, n, centre = len(z), poly.degree(), complex(z.mean())
     bits = 160 + 2 * n + 53 * m
@@ -195,18 +196,24 @@ def _restarted(poly: flint.fmpz_poly, z: Complexes) -> tuple[Complexes, complex 
         for _ in range(_CORRECTIONS):
             centre -= complex(derivative(centre) / derivative.derivative()(centre))
         if not (np.isfinite(centre) and centre):
-            return z, None
+            return z, True
         terms = shifted(flint.acb_poly([centre, 1])).coeffs()
     with flint.ctx.workprec(64):
         sizes = {
             k: float(abs(c).upper().log()) / math.log(2) for k, c in enumerate(terms) if c != 0
         }
     if 0 not in sizes or not all(map(math.isfinite, sizes.values())):
-        return z, None
+        return z, True
     offsets, width = _starting_points(sizes)[:m], abs(z - centre).max()
     if not abs(offsets[-1]) < min(width, abs(centre)) / 4:
-        return z, None
-    least = _CONVERGED * abs(centre) * max(1, m / 50)  # a ring whose points doubles keep apart
-    if abs(offsets[-1]) < least:
-        return np.asarray(centre + least * np.exp(2j * np.pi * np.arange(m) / m)), centre
-    return (centre + offsets if abs(offsets[0]) > least else z), None
+        return z, True
+    least = _tightest(m) * abs(centre)
+    if abs(offsets[0]) < least and abs(offsets[-1]) < _BLUR * least:
+        radius = max(least, abs(offsets[-1]))
+        return np.asarray(centre + radius * np.exp(2j * np.pi * np.arange(m) / m)), False
+    return (centre + offsets if abs(offsets[0]) > least else z), True
+
+
+def _tightest(count: int) -> float:
+    """Give the least radius, beside its centre, of a ring whose points doubles keep apart."""
+    return _CONVERGED * max(1, count / 50)

@@ -1,19 +1,22 @@
 """Whether cells hold a system: its stability, and its response at DC and beside each pole."""
 
 import math
+from collections.abc import Sequence
 
+import flint
 import numpy as np
 
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.models import Rows, TransferFunction
 from ss2tf_excel.lti.models.matrices import eigenvalues
+from ss2tf_excel.lti.models.perturbation import AS_STORED, LAST_DIGIT
 from ss2tf_excel.lti.numerics import Complexes, Poly, Reals, budget
 from ss2tf_excel.lti.numerics.budget import TooCostly
 from ss2tf_excel.lti.numerics.polynomial import poly_of, rounded_rows
-from ss2tf_excel.lti.numerics.rationals import double_or_nan
+from ss2tf_excel.lti.numerics.rationals import double_or_nan, exactly
 from ss2tf_excel.lti.numerics.roots import logarithms
 from ss2tf_excel.lti.spectrum.facts import dc_gain
-from ss2tf_excel.lti.spectrum.last_digit import Places, decided
+from ss2tf_excel.lti.spectrum.last_digit import FIRM, Places, decided
 from ss2tf_excel.lti.spectrum.location import locate
 from ss2tf_excel.lti.spectrum.nominal import near_dc, nominal_ratio
 from ss2tf_excel.lti.spectrum.stability import stability
@@ -23,6 +26,7 @@ from ss2tf_excel.lti.systems.system import Kind, System, remembered
 HELD = 1e-5  # The most that our own rounding may change a response.
 SECONDS = 2.5  # Past this much work, a check gives up. The analyses still judge the cells.
 _PLAIN = 10**7  # times by which a polynomial's terms may exceed their sum, with no further check
+_FAR_BELOW = 30  # times below the slowest root, where roots at DC must still act as such
 _BESIDE = 0.1  # how far to step aside from an undamped pole, as a share of its frequency
 
 
@@ -48,7 +52,14 @@ def holds(cells: System, meant: System, within: float = HELD) -> bool:
         is_firm(cells)
         and response_change(meant, nominal_ratio(cells)) <= within
         and stability(cells) is stability(meant)
+        and _change_at(_far_below(meant), nominal_ratio(meant), cells.rows(AS_STORED)) <= FIRM
     )
+
+
+def crowding(poly: Poly) -> tuple[int, flint.fmpq]:
+    """Give the number of roots at z = 1, and how far the terms exceed the value there without."""
+    count, rest = near_dc(poly, 1)
+    return count, sum(map(abs, poly.coeffs())) / abs(rest)
 
 
 def plainly_fits_rows(exact: TransferFunction) -> bool:
@@ -62,10 +73,16 @@ def plainly_fits_rows(exact: TransferFunction) -> bool:
         poles = poles[np.argsort(abs(poles - 1))[near_dc(exact.denominator, dt)[0] :]]
     omega = np.abs([(s := np.log(poles + 0j) if dt else poles), s.imag]).ravel()
     points = np.exp(1j * omega[omega != 0]) if dt else 1j * omega[omega != 0]
-    for poly, row in zip(exact.monic().polynomials, rows, strict=True):
-        at_dc, rest = near_dc(poly, dt)
-        if dt and sum(map(abs, poly.coeffs())) ** (1 + at_dc) > _PLAIN * abs(rest) ** (1 + at_dc):
+    if dt:
+        # Roots at z = 1 must be sharp beside the others, which lie at least 1 / crowding away.
+        counts, crowdings = zip(*map(crowding, filter(None, exact.polynomials)), strict=True)
+        nearest = _FAR_BELOW * max(crowdings)
+        if any(
+            c ** (1 + k) > _PLAIN or c * nearest**k > exactly(FIRM / LAST_DIGIT)
+            for k, c in zip(counts, crowdings, strict=True)
+        ):
             return False
+    for row in rows:
         terms = np.polyval(np.abs(row), abs(points))
         if not (terms / _PLAIN <= abs(np.polyval(row, points))).all() or np.isinf(terms).any():
             return False
@@ -95,12 +112,24 @@ def response_change(system: System, other: tuple[Poly, Poly]) -> float:
         return math.inf
     at_dc = abs(double_or_nan(other_top * bottom / (other_bottom * top) - 1))
 
-    points = _beside_poles(system)
+    return max(
+        math.inf if math.isnan(at_dc) else at_dc, _change_at(_beside_poles(system), own, other)
+    )
+
+
+def _change_at(points: Complexes, own: Sequence[Poly], other: Sequence[Poly]) -> float:
+    """Points come in two halves. One may lie on a zero, so its partner sets the scale too."""
     logs = [logarithms(p.numer(), points) - math.log(int(p.denom())) for p in (*own, *other)]
     before, after = (np.reshape(logs[k] - logs[k + 1], (2, -1)) for k in (0, 2))
-    size = before.real.max(axis=0)  # A point may lie on a zero, so its partner sets the scale too.
-    beside = abs(np.exp(after - size) - np.exp(before - size))
-    return float(np.nanmax(np.append(beside, np.nan_to_num(at_dc, nan=math.inf))))
+    size = before.real.max(axis=0)
+    return float(np.nanmax(abs(np.exp(after - size) - np.exp(before - size)), initial=0))
+
+
+def _far_below(system: System) -> Complexes:
+    """Give points where a loop round integrators may cross over, and firmware runs the cells."""
+    corners = np.concatenate([locate(system, kind).corners(system.dt) for kind in Kind])
+    omega = np.outer([1, 1.1], np.sort(abs(corners))[:1] / _FAR_BELOW).ravel()
+    return np.asarray(np.exp(1j * omega * system.dt) if system.dt else 1j * omega)
 
 
 def _beside_poles(system: System) -> Complexes:

@@ -79,7 +79,8 @@ def _settling(free: FreeResponse, s: Complexes) -> tuple[float, float]:
     fastest, before, after = abs(s).max(initial=0), math.inf, 0.0
     while 1e-290 < end < 1e290:  # Each pass looks closer at the start.
         gap = math.ceil(end / _MOST_POINTS) if free.discrete else end / _MOST_POINTS
-        [values] = free.evenly(gap, _MOST_POINTS + 1, both=False)
+        moments = gap * np.arange(_MOST_POINTS + 1.0)
+        values = _roughly(free, moments, free.evenly(float(gap), len(moments)), _MOST_POINTS)
         last = np.flatnonzero(~(abs(values / final - 1) <= USUAL_BAND)).max(initial=-1)
         if last >= 0:
             # The last peaks of a fast oscillation may fall between the points.
@@ -153,10 +154,15 @@ def _oversampled(
         np.concatenate([_multiples(*grid) for grid in lengths.items()]), return_index=True
     )
     runs = np.hstack([free.evenly(float(g), length) for g, length in lengths.items()])[:, places]
-    early, checked = int(np.searchsorted(moments, end / 8)), runs.copy()
-    with suppress(TooCostly), budget.reserving():  # The table's own points are checked later.
+    return moments, runs, _roughly(free, moments, runs, int(np.searchsorted(moments, end / 8)))
+
+
+def _roughly(free: FreeResponse, moments: Reals, runs: Reals, early: int) -> Reals:
+    """Give values to choose points by. The table's own are checked later, whatever that costs."""
+    checked = runs.copy()
+    with suppress(TooCostly), budget.reserving():
         precise.reconciled(checked, early, free.redo(moments), _ROUGH)
-    return moments, runs, checked[0]
+    return np.asarray(checked[0])
 
 
 def _table_points(moments: Reals, values: Reals, even: Indices) -> Indices:

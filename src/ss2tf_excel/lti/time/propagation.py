@@ -101,15 +101,15 @@ class FreeResponse:
                 values[i] = model.C[0] @ x
         return runs
 
-    def evenly(self, gap: float, count: int, *, both: bool = True) -> Reals:
-        """Give both runs, or the first, at 0, gap, 2 gap and so on.
+    def evenly(self, gap: float, count: int) -> Reals:
+        """Give both runs at 0, gap, 2 gap and so on.
 
         With G the transition over a gap, and m about √count, value m j + i is (C Gⁱ) (Gᵐʲ B).
         """
         n, doublings = self.model.states, math.ceil(math.log2(max(count, 2)) / 2)
         budget.spend(costs.even_response(n, doublings, count), ADVICE)
         runs = []
-        for model, exp in self._runs(gap * count)[: 1 + both]:
+        for model, exp in self._runs(gap * count):
             transition, seen, states = transition_matrix(model.A, gap, exp), model.C, model.B
             for _ in range(doublings):
                 seen = np.concatenate([seen, seen @ transition])
