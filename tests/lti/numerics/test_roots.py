@@ -5,6 +5,8 @@ import math
 import flint
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from support.results import sentence, zpk
 
 from ss2tf_excel.lti.numerics import Poly, roots
@@ -64,3 +66,15 @@ def test_a_tight_cluster_beside_other_roots_is_found_in_few_sweeps(apart):
     with Budget(1.5):
         found = np.sort_complex(roots.roots(poly))
     assert found == pytest.approx(sorted(map(float, expected)), rel=1e-13)
+
+
+@given(st.lists(st.tuples(st.integers(-50, 50), st.integers(1, 7), st.integers(3, 30)), max_size=4))
+def test_several_clusters_of_any_width(clusters):
+    expected = [
+        flint.fmpq(2 * centre + 1, 3) + flint.fmpq(k * k, 10**digits)
+        for centre, count, digits in clusters
+        for k in range(count)
+    ]
+    with Budget():
+        found = roots.roots(math.prod((Poly([-root, 1]) for root in expected), start=Poly([1])))
+    assert np.sort_complex(found) == pytest.approx(sorted(map(float, expected)), rel=1e-11)

@@ -21,8 +21,8 @@ from ss2tf_excel.lti.time.stepinfo import STEP_FACTS, USUAL_BAND, step_facts
 
 _CROWDED = 10**4  # times by which a denominator's terms exceed what they leave at z = 1
 _TOO_NEAR = (
-    "a pole lies too near the stability boundary for any cells to hold this system. "
-    "Sample more slowly, or leave out the slowest mode"
+    "no cells can hold this system: a pole lies too near the stability boundary, or there are too "
+    "many. Sample more slowly, or reduce the model"
 )
 
 

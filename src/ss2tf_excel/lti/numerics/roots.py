@@ -4,8 +4,8 @@ FLINT's own root finder cannot be given a limit, and runs for minutes on tight c
 roots are doubles, the polynomial is evaluated in ball arithmetic, and every sweep is paid for.
 Good guesses, such as eigenvalues, need only a correction or two. Otherwise this is Aberth's
 iteration from the Newton polygon (Bini, "Numerical computation of polynomial zeros by means of
-Aberth's method", 1996). It closes in on a cluster only slowly, so points that crowd together start
-again from the Newton polygon about their centre.
+Aberth's method", 1996). It closes in on a cluster only slowly, so there the points start again
+from the Newton polygon about its centre.
 """
 
 import math
@@ -13,10 +13,9 @@ from itertools import pairwise
 
 import flint
 import numpy as np
-from numpy.typing import NDArray
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.numerics import ROUNDOFF, Complexes, Poly, Reals, budget, costs
+from ss2tf_excel.lti.numerics import ROUNDOFF, Complexes, Poly, budget, costs
 from ss2tf_excel.lti.numerics.polynomial import bits_of, log_sizes, newton_polygon, roots_at_origin
 from ss2tf_excel.lti.numerics.rationals import to_double
 
@@ -30,7 +29,9 @@ _CORRECTIONS = 6
 _NEAR = 0.1  # A guess that needs a larger correction than this, beside itself, is no guess.
 _LEFT_OVER = ROUNDOFF / 100  # what a last correction may leave, relative to the root
 _BLUR = 30  # A cluster within this many of the tightest rings counts as one root.
-_PATIENCE = 4  # sweeps between searches for crowds
+_GAP = 8  # times a cluster's radius, within which no other root lies
+_LARGEST = 100  # roots in a cluster that the working precision allows for
+_PATIENCE = 4  # sweeps between searches for a cluster
 _VALUE_BITS = 50  # to which a value of the polynomial must be known
 
 
@@ -147,11 +148,10 @@ def _aberth(poly: flint.fmpz_poly) -> Complexes:
     if not (abs(np.log2(abs(z))) <= 1010).all():
         raise NumericError("a pole or zero is beyond Excel's range. Change the unit of time")
     slope, moving, sweeps = poly.derivative(), np.arange(len(z)), 0
-    crowds = [moving]
     while len(moving):
-        for crowd in crowds:
-            z[crowd], resolved = _restarted(poly, z[crowd])
-            moving = moving if resolved else np.setdiff1d(moving, crowd)
+        if not sweeps % _PATIENCE and len(moving) > 2:
+            probe = z[moving[sweeps // _PATIENCE % len(moving)]]
+            moving = np.setdiff1d(moving, _restart_at_cluster(poly, z, probe))
         if not len(points := z[moving]):
             break
         logs = logarithms(poly, points) - logarithms(slope, points)
@@ -163,55 +163,66 @@ def _aberth(poly: flint.fmpz_poly) -> Complexes:
             z[i] -= z[i] * steps[k]
         if not np.isfinite(z).all():
             raise NumericError(_NOT_SEPARATED)
-        still, sweeps = abs(steps) >= _CONVERGED, sweeps + 1
-        moving = moving[still]
-        crowds = [] if sweeps % _PATIENCE else _crowds(z, moving, np.abs(steps[still] * z[moving]))
+        moving, sweeps = moving[abs(steps) >= _CONVERGED], sweeps + 1
     return z
 
 
-def _crowds(z: Complexes, moving: NDArray[np.intp], steps: Reals) -> list[NDArray[np.intp]]:
-    """Group the points that lie within a few steps of each other, as on a ring round a cluster."""
-    from scipy.sparse.csgraph import connected_components
+def _cluster_near(poly: flint.acb_poly, point: complex) -> tuple[complex, int]:
+    """Give the centre of a cluster and its number of roots, or 0 if none shows.
 
-    near = abs(z[moving, None] - z[moving]) < 4 * np.minimum(steps[:, None], steps)
-    if near.sum() < len(moving) + 4:
-        return []
-    count, labels = connected_components(near, directed=False)
-    return [crowd for k in range(count) if len(crowd := moving[labels == k]) > 2]
-
-
-def _restarted(poly: flint.fmpz_poly, z: Complexes) -> tuple[Complexes, bool]:
-    """Move m points to the m roots round their centre, if those lie much closer together.
-
-    Tell too whether doubles can resolve the cluster. If not, the points are as near as can be.
+    Schröder's iteration, which is Newton's on p / p′, takes a cluster for one multiple root.
     """
-    m, n, centre = len(z), poly.degree(), complex(z.mean())
-    bits = 160 + 2 * n + 53 * m
-    budget.spend(costs.ball_horner(n, n // 2 + 2 * _CORRECTIONS, bits), ADVICE)
+    slope, bend = poly.derivative(), poly.derivative().derivative()
+    centre, count = point, 0
+    for _ in range(_CORRECTIONS):
+        p, dp = poly(point), slope(point)
+        divisor = dp**2 - p * bend(point)
+        multiplicity, point = complex(dp**2 / divisor), point - complex(p * dp / divisor)
+        if not np.isfinite([multiplicity, point]).all():
+            break
+        if abs(multiplicity - (whole := round(multiplicity.real))) < 0.02 and whole > 2:
+            centre, count = point, whole
+    for _ in range(count - 2):  # The centre is a simple root of the derivative of order count − 1.
+        slope = slope.derivative()
+    for _ in range(3 if count else 0):
+        centre -= complex(slope(centre) / slope.derivative()(centre))
+    return centre, count if np.isfinite(centre) and centre and count <= poly.degree() else 0
+
+
+def _restart_at_cluster(poly: flint.fmpz_poly, z: Complexes, probe: complex) -> list[int]:
+    """Move points of z into a cluster near the probe. List them if doubles cannot resolve it."""
+    n = poly.degree()
+    budget.spend(
+        costs.ball_horner(n, 4 * _CORRECTIONS, bits := 160 + 55 * min(n, _LARGEST)), ADVICE
+    )
     with flint.ctx.workprec(bits):
-        # The centre of a cluster is a simple root of the derivative of order m − 1.
-        shifted = derivative = flint.acb_poly(poly)
-        for _ in range(m - 1):
-            derivative = derivative.derivative()
-        for _ in range(_CORRECTIONS):
-            centre -= complex(derivative(centre) / derivative.derivative()(centre))
-        if not (np.isfinite(centre) and centre):
-            return z, True
-        terms = shifted(flint.acb_poly([centre, 1])).coeffs()
+        centre, m = _cluster_near(flint.acb_poly(poly), complex(probe))
+        if not m:
+            return []
+        budget.spend(costs.ball_horner(n, n // 2, bits), ADVICE)
+        terms = flint.acb_poly(poly)(flint.acb_poly([centre, 1])).coeffs()
     with flint.ctx.workprec(64):
         sizes = {
-            k: float(abs(c).upper().log()) / math.log(2) for k, c in enumerate(terms) if c != 0
+            k: float(abs(c).upper().log()) / math.log(2)
+            for k, c in enumerate(terms)
+            if not c.is_zero()
         }
-    if 0 not in sizes or not all(map(math.isfinite, sizes.values())):
-        return z, True
-    offsets, width = _starting_points(sizes)[:m], abs(z - centre).max()
-    if not abs(offsets[-1]) < min(width, abs(centre)) / 4:
-        return z, True
+    if m not in sizes:
+        return []
     least = _tightest(m) * abs(centre)
-    if abs(offsets[0]) < least and abs(offsets[-1]) < _BLUR * least:
-        radius = max(least, abs(offsets[-1]))
-        return np.asarray(centre + radius * np.exp(2j * np.pi * np.arange(m) / m)), False
-    return (centre + offsets if abs(offsets[0]) > least else z), True
+    sizes[0] = max(
+        sizes.get(0, -math.inf), sizes[m] + m * math.log2(least)
+    )  # No ring can be tighter.
+    offsets = _starting_points(dict(sorted(sizes.items())))
+    nearest, radius = np.argsort(abs(z - centre))[:m], abs(offsets[m - 1])
+    # The Newton polygon must confirm a gap round it, and the points must still be far away.
+    if not _GAP * radius < min(abs(centre), *abs(offsets[m:]), abs(z[nearest] - centre).max()):
+        return []
+    if radius < _BLUR * least:
+        z[nearest] = centre + radius * np.exp(2j * np.pi * np.arange(m) / m)
+        return list(nearest)
+    z[nearest] = centre + offsets[:m]
+    return []
 
 
 def _tightest(count: int) -> float:
