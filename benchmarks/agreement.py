@@ -20,6 +20,12 @@ from ss2tf_excel.workbook.trust.proved import PROVED
 from ss2tf_excel.workbook.xlsx import reader
 
 
+def same(old: object, new: object) -> bool:
+    """Allow for what is left where the answer is 0."""
+    near = type(old) is type(new) is float and abs(old - new) <= 1e-10
+    return near or agrees(old, new, AGREEMENT)
+
+
 def tally(path: Path, confirmed: set[str]) -> Counter[str]:
     file, counts = reader.read(path), Counter({"books": 1})
     for sheet in file.book.sheets.values():
@@ -29,7 +35,7 @@ def tally(path: Path, confirmed: set[str]) -> Counter[str]:
         if site.why_doubted:
             continue
         saved = site.sheet.values
-        if all(agrees(saved.get(c), new, AGREEMENT, 1e-10) for c, new in site.values().items()):
+        if all(same(saved.get(c), new) for c, new in site.values().items()):
             counts["vouched for"] += 1
             text = re.sub(r'"[^"]*"|_xl\w+\.', "", site.formula.text)
             confirmed.update(re.findall(r"[A-Z][A-Z0-9.]*(?=\()|[+^]", text))

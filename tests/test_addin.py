@@ -85,7 +85,7 @@ def test_signature_matches_parameters(registered, name):
 def test_help_and_options(registered, name):
     function, _, options = registered[name]
     assert options["thread_safe"] and not options["volatile"]
-    assert options["disable_function_wizard_calc"]
+    assert options["disable_function_wizard_calc"] and options["allow_abort"] is False
     assert options["category"] == "Control Systems"
     assert list(options["arg_descriptions"]) == ARGUMENTS[name].split()
     for text in function.__doc__, *options["arg_descriptions"].values():
@@ -121,3 +121,9 @@ from concurrent.futures import ThreadPoolExecutor
 from ss2tf_excel.udfs import ss2tf
 print(*ThreadPoolExecutor(8).map(lambda k: ss2tf(-k - 0.5, 1, 1)[1][1], range(8)))
 """) == [str(k + 0.5) for k in range(8)]
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="PyXLL's installer runs only on Windows.")
+def test_pyxlls_installer_runs_as_the_manual_says():
+    command = sys.executable, "-m", "pyxll", "-ni", "--help"  # -ni: it looks for no update
+    assert "install" in subprocess.run(command, capture_output=True, text=True).stdout

@@ -6,9 +6,13 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import zipfile
+import zlib
 from itertools import count
+from unittest import mock
 
 import pytest
+from lxml import etree
 from support.books import formula, values, write
 
 from ss2tf_excel import cli
@@ -99,13 +103,44 @@ def test_the_installed_command(flag, expected):
     assert expected in subprocess.check_output([command, flag], text=True)
 
 
-def test_python_m_on_a_narrow_console():
+def test_redirected_output_is_utf_8_whatever_the_code_page():
     done = subprocess.run(
-        [sys.executable, "-m", "ss2tf_excel", "eval", "=SS2TF({1,2},1,1)"],
+        [sys.executable, "-m", "ss2tf_excel", "eval", '=SS2TF.SYMBOLIC("-ζ*ω",1,1)'],
         capture_output=True,
-        env=os.environ | {"PYTHONIOENCODING": "cp437"},
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
     )
-    assert done.returncode == 1 and done.stderr.strip().endswith(b"but it is 1x2")
+    assert done.stdout.decode("utf-8").strip() == "1 / (s + ζ*ω)"
+
+
+def test_a_narrow_terminal_gets_stand_ins(monkeypatch):
+    class Terminal(io.BytesIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(shown := Terminal(), "cp437"))
+    assert cli.main(["eval", '="1×2 ζ"']) == 0 and shown.getvalue().strip() == b"1x2 ?"
+
+
+def test_both_commands_run_with_no_streams(tmp_path, monkeypatch):
+    book = write(tmp_path / "book.xlsx", {"A1": "=SS2TF(-2,1,1)"})
+    for arguments, code in (["recalc", str(book)], 0), (["eval", "=1"], 0), (["eval", "=1/0"], 1):
+        monkeypatch.setattr(sys, "stdout", None)
+        monkeypatch.setattr(sys, "stderr", None)
+        assert cli.main(arguments) == code
+    assert values(tmp_path / "book.recalc.xlsx", "B2") == 2
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "error"),
+    [
+        (etree, "fromstring", etree.XMLSyntaxError("no memory", 2, 1, 1)),
+        (zipfile.ZipFile, "open", zlib.error("Error -4 while decompressing data")),
+    ],
+)
+def test_running_out_of_memory_is_no_damage(run, tmp_path, monkeypatch, owner, name, error):
+    book = write(tmp_path / "book.xlsx", {"A1": 1})
+    monkeypatch.setattr(owner, name, mock.Mock(side_effect=error))
+    assert run("recalc", book) == (2, "", "ss2tf: there is not enough memory\n")
 
 
 @pytest.mark.parametrize("number", [errno.EPIPE, errno.EINVAL], ids=["posix", "windows"])

@@ -2,6 +2,8 @@
 
 import re
 import shlex
+import subprocess
+import sys
 from inspect import signature
 
 import pytest
@@ -75,3 +77,10 @@ def test_links_lead_somewhere():
             assert path.exists(), target
             headings = re.findall(r"^#+ (.*)", PAGES.get(path, ""), re.MULTILINE)
             assert not anchor or anchor in [h.lower().replace(" ", "-") for h in headings], anchor
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="Only Windows has Command Prompt.")
+def test_the_quotes_for_command_prompt():
+    [line] = re.findall(r"Command Prompt \| `ss2tf (.*)`", TEXT)
+    shown = subprocess.check_output(f'"{sys.executable}" -m ss2tf_excel {line}', shell=True)
+    assert shown.strip() == b"(z + 2) / (z + 3)"

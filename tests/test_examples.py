@@ -102,6 +102,15 @@ def test_the_controller_follows_the_plant(folder, mass):
     assert values(book, "B13:E14") == closed.tolist() and values(book, "B17") == "stable"
 
 
+def test_the_controller_follows_a_plant_that_gains_a_state(folder):
+    plant = openpyxl.load_workbook(folder / "plant.xlsx")
+    plant["Plant"]["B9"] = '=SYS.SERIES(SS2TF(E5:F6,H5:H6,J5:K5,0),"1/(s+1)")'
+    for cell in "C9", "D9", "B10", "C10", "D10":
+        plant["Plant"][cell] = None
+    plant.save(folder / "plant.xlsx")
+    assert values(fresh(folder / "controller.xlsx"), "B8") == "0.5 / (s^3 + 3s^2 + 27s + 25)"
+
+
 def test_the_controller_alone_has_saved_values_of_the_plant(folder):
     (folder / "plant.xlsx").unlink()
     report = recalculate(folder / "controller.xlsx")

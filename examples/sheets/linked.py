@@ -17,7 +17,7 @@ def write_plant(book: Workbook) -> None:
         book,
         "Plant",
         "Positioning stage: force to position",
-        "controller.xlsx reads this workbook. Keep the two in one folder.",
+        "controller.xlsx, in the same folder, reads B9:Z33. Leave those cells to the result.",
     )
     page.parameters(4, [("Mass", 2, "kg"), ("Damping", 4, "N s/m"), ("Stiffness", 50, "N/m")])
     page.matrix("E5", "A", [[0, 1], ["=-stiffness/mass", "=-damping/mass"]], "derived")
@@ -38,7 +38,8 @@ def write_controller(book: Workbook) -> None:
     )
     page.cells("A4", [["Kp"], ["Ki"], ["Kd"]], "plain")
     page.cells("B4", [[150], [400], [24]], "input")
-    plant = "[1]Plant!$B$9:$D$10"  # Closed workbooks give no spill references, so name the cells.
+    # Closed workbooks give no spill references. Room to spare lets the plant grow.
+    plant = "[1]Plant!$B$9:$Z$33"
     page.text("A8", "Plant")
     page.spill("B8", f"=TF.TEXT({plant})", look="text result")
     page.text("A10", "Loop")

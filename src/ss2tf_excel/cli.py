@@ -21,7 +21,7 @@ CLEAN, FAILING, UNREADABLE, INTERRUPTED = 0, 1, 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    _survive_narrow_consoles()
+    _prepare_streams()
     arguments = _parser().parse_args(argv)
     # A workbook is many small objects that all stay alive, so looking for garbage wastes time.
     thresholds = gc.get_threshold()
@@ -83,6 +83,7 @@ def _parser() -> argparse.ArgumentParser:
         action="store_true",
         help="take the engine's results even where they are not proved to agree with Excel",
     )
+    book.add_argument("--strict", action="store_true", help="exit 1 if any value is in doubt")
     what = book.add_mutually_exclusive_group()
     what.add_argument(
         "--check", action="store_true", help="write nothing; exit 1 if a saved value is stale"
@@ -129,7 +130,8 @@ def _recalc(arguments: argparse.Namespace) -> int:
         for warning in printing.warnings(report):
             print(f"warning: {warning}", file=sys.stderr)
         print(*printing.summary(report), sep="\n")
-    return FAILING if report.failures or (arguments.check and report.changed) else CLEAN
+    stale, doubted = arguments.check and report.changed, arguments.strict and report.in_doubt
+    return FAILING if report.failures or stale or doubted else CLEAN
 
 
 class _ProgressLine:
@@ -151,8 +153,8 @@ class _ProgressLine:
             print(f"\r{' ' * self._width}\r", end="", file=sys.stderr, flush=True)
 
 
-def _survive_narrow_consoles() -> None:
-    """Print a stand-in for what a Windows code page lacks, rather than fail."""
+def _prepare_streams() -> None:
+    """Write UTF-8 to files and pipes, and to a terminal a stand-in for what its code page lacks."""
 
     def stand_in(error: UnicodeError) -> tuple[str, int]:
         assert isinstance(error, UnicodeEncodeError)
@@ -160,6 +162,7 @@ def _survive_narrow_consoles() -> None:
         return "".join({"×": "x", "−": "-"}.get(c, "?") for c in missing), error.end
 
     codecs.register_error("ss2tf", stand_in)
+    sys.stdout, sys.stderr = (s or io.StringIO() for s in (sys.stdout, sys.stderr))  # as in pythonw
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="ss2tf")
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="ss2tf")

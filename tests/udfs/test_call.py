@@ -18,6 +18,7 @@ from ss2tf_excel.lti.conversion.convert import Method
 from ss2tf_excel.lti.design.sample import Sampling
 from ss2tf_excel.udfs import FUNCTIONS, ss2tf, ss2zpk, sys_ss
 from ss2tf_excel.udfs.cache import RESULTS, Cache
+from ss2tf_excel.udfs.call import answer
 
 
 @pytest.fixture
@@ -69,6 +70,27 @@ def test_eight_threads_agree_with_one():
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(lambda call: call[0](*call[1]), calls)) == alone
     assert not any(map(failed, alone))
+
+
+def test_threads_that_ask_the_same_thing_calculate_it_once(monkeypatch):
+    real, asked, together = RESULTS.get, set(), threading.Barrier(8)
+
+    def get(key):
+        found = real(key)
+        if threading.get_ident() not in asked:  # All have missed before any calculates.
+            asked.add(threading.get_ident())
+            together.wait(30)
+        return found
+
+    def body():
+        calls.append(1)
+        return [[1.0]]
+
+    calls = []
+    monkeypatch.setattr(RESULTS, "get", get)
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(lambda _: answer(body, ()), range(8))) == [[[1.0]]] * 8
+    assert calls == [1]
 
 
 def test_calculations_take_turns(monkeypatch):

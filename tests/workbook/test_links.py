@@ -1,5 +1,8 @@
 """Links between workbooks."""
 
+import sys
+from pathlib import Path
+
 import pytest
 from support.books import block, dynamic, edit, formula, values, write
 
@@ -116,3 +119,14 @@ def test_a_cycle_is_an_error(tmp_path):
     with pytest.raises(WorkbookError, match=r"cycle: a\.xlsx -> b\.xlsx -> a\.xlsx"):
         recalculate(tmp_path / "a.xlsx")
     assert len(list(tmp_path.iterdir())) == 2
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="Only Windows has drives.")
+def test_a_link_on_the_books_own_mapped_drive_is_followed(tmp_path, monkeypatch):
+    plant = write(tmp_path / "plant.xlsx", {"A1": 10})
+    links = [(f"file:///{plant}", {"A1": 1}), ("file:///Q:/plant.xlsx", {"A1": 1})]
+    write(tmp_path / "book.xlsx", {"A1": "=[1]S!A1", "A2": "=[2]S!A1"}, links=links)
+    monkeypatch.setattr(paths, "_is_mapped", lambda drive: True)
+    monkeypatch.chdir(tmp_path)
+    report = recalculate(Path("book.xlsx"))
+    assert values(report.output, "A1:A2") == [[10], [1]] and len(report.warnings) == 1

@@ -32,17 +32,14 @@ def answer(body: Callable[..., Rectangle], arguments: tuple[object, ...]) -> Rec
     """Call a worksheet function's body."""
     try:
         key = cache.key_of(body.__name__, arguments)
-        known: Rectangle | None = cache.RESULTS.get(key) if key else None
-        if known:
+        if known := _known(key):
             return known
-        with _calculating, _quiet, np.errstate(all="ignore"), Budget():
-            STORE.set(cache.RESULTS)
-            try:
-                result = body(*arguments)
-            except Refusal as refusal:
-                result = failure(refusal.kind, str(refusal))
-        if key:
-            cache.RESULTS.put(key, result)
+        with _calculating:
+            if known := _known(key):  # Another thread may have worked it out meanwhile.
+                return known
+            result = _calculated(body, arguments)
+            if key:
+                cache.RESULTS.put(key, result)
         return result
     except Exception as error:
         _log.exception("%s failed unexpectedly", body.__name__)
@@ -51,3 +48,16 @@ def answer(body: Callable[..., Rectangle], arguments: tuple[object, ...]) -> Rec
             f"an unexpected {type(error).__name__} stopped the calculation. "
             "The log has the details; please report them",
         )
+
+
+def _known(key: bytes | None) -> Rectangle | None:
+    return cache.RESULTS.get(key) if key else None
+
+
+def _calculated(body: Callable[..., Rectangle], arguments: tuple[object, ...]) -> Rectangle:
+    with _quiet, np.errstate(all="ignore"), Budget():
+        STORE.set(cache.RESULTS)
+        try:
+            return body(*arguments)
+        except Refusal as refusal:
+            return failure(refusal.kind, str(refusal))

@@ -72,6 +72,8 @@ def register(*functions: WorksheetFunction) -> dict[str, WorksheetFunction]:
             category="Control Systems",
             thread_safe=True,
             volatile=False,
+            # Esc would raise KeyboardInterrupt at any line, even with a lock held.
+            allow_abort=False,
             # Otherwise the Function Wizard calls again for each argument typed.
             disable_function_wizard_calc=True,
             # The Function Wizard may clip two characters from the end of the help.

@@ -48,6 +48,7 @@ class Formula:
     kind: Kind
     area: Area  # The cells that it fills.
     placeholder: bool = False  # A script made its saved value up.
+    maybe_spill: bool = False  # A script saved it as a fixed array, as openpyxl does with spills.
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """What `ss2tf eval` and `ss2tf recalc` do, apart from printing."""
 
 import os
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -52,7 +53,15 @@ def evaluate(formula: str) -> Evaluation:
 def check(path: Path, progress: Progress = _silent, *, overwrite: bool = False) -> Report:
     """Calculate a workbook, and write nothing."""
     run = Run(progress, overwrite)
-    return Report.of(run.calculate(reader.read(path))[0], run.warnings, None)
+    sites = run.calculate(reader.read(path))[0]
+    report = Report.of(sites, run.warnings, None)
+    if overwrite or not any(site.ours and site.doubt for site in sites):
+        return report
+    # A saved value that is kept on the way must not hide that one of our results has changed.
+    listed = {(change.sheet, change.cell) for change in report.changed}
+    fresh = check(path, progress, overwrite=True).changed
+    more = [change for change in fresh if change.ours and (change.sheet, change.cell) not in listed]
+    return replace(report, changed=report.changed + more)
 
 
 def recalculate(

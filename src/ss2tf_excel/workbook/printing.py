@@ -49,7 +49,10 @@ def summary(report: Report) -> Iterator[str]:
         yield f"  {failure}"
     if report.output is None:
         stale = [qualified(c.sheet, c.cell) for c in report.changed]
-        yield f"{_count(stale, 'saved value')} stale: {_few(stale)}" if stale else "Up to date"
+        if stale:
+            yield f"{_count(stale, 'saved value')} stale: {_few(stale)}"
+        else:
+            yield "Not confirmed: see the warnings" if report.in_doubt else "Up to date"
     elif others := [
         qualified(c.sheet, c.cell) for c in report.changed if not c.ours and c.old is not None
     ]:

@@ -41,6 +41,11 @@ class Report:
     doubts: list[Remark]
     changed: list[Change]
 
+    @property
+    def in_doubt(self) -> bool:
+        """Some value is not vouched for: it is doubted, or its link was not followed."""
+        return bool(self.doubts or self.warnings)
+
     @classmethod
     def of(cls, sites: list[Site], warnings: list[str], output: Path | None) -> "Report":
         def remark(site: Site, reason: str) -> Remark:

@@ -227,7 +227,7 @@ def test_the_summary_groups_doubts_and_counts_changes(tmp_path, capsys):
     ],
 )
 def test_check_writes_nothing(tmp_path, more, code):
-    path = write(tmp_path / "book.xlsx", SAVED | more)
+    path = write(tmp_path / "book.xlsx", SAVED | {"D1": 0} | more)
     before = path.read_bytes()
     assert cli.main(["recalc", str(path), "--check"]) == code
     assert list(tmp_path.iterdir()) == [path] and path.read_bytes() == before

@@ -1,11 +1,14 @@
 """Lookups and INDEX. The engine's trip over blanks, and take numbers within 1e-12 for equal."""
 
+import fnmatch
 import re
 from collections.abc import Callable, Sequence
 
 from ss2tf_excel.workbook.book import NOT_AVAILABLE, REF, VALUE, ErrorValue
 from ss2tf_excel.workbook.builtins.arguments import SKIPPED, Argument, Cell, Cells
 from ss2tf_excel.workbook.builtins.scalars import number, rank
+
+_LITERAL = {mark: f"[{mark}]" for mark in "*?["}
 
 
 class Failed(Exception):
@@ -32,9 +35,10 @@ def _line(vector: Argument, otherwise: ErrorValue) -> list[Cell]:
 
 def _exact(key: Cell, line: Sequence[Cell], *, wildcards: bool = True) -> int:
     if isinstance(key, str):
-        marks = {"*": ".*", "?": "."} if wildcards else {}
-        pieces = re.findall(r"~[*?~]|\*+|." if wildcards else ".", key.lower(), re.DOTALL)
-        pattern = re.compile("".join(marks.get(p[0], re.escape(p[-1])) for p in pieces), re.DOTALL)
+        # fnmatch's pattern does not backtrack from one * to an earlier one.
+        pieces = re.findall(r"~[*?~]|." if wildcards else ".", key.lower(), re.DOTALL)
+        glob = "".join(p if wildcards and p in "*?" else _LITERAL.get(p[-1], p[-1]) for p in pieces)
+        pattern = re.compile(fnmatch.translate(glob))
         found = (
             i for i, c in enumerate(line) if isinstance(c, str) and pattern.fullmatch(c.lower())
         )

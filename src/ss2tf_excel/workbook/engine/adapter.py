@@ -39,6 +39,7 @@ _CODES = {
 _KINDS = {code: kind for kind, code in _CODES.items()}
 # The engine's own errors, which Excel does not have.
 CIRCULAR, NOT_IMPLEMENTED = ErrorValue("#CIRC!"), ErrorValue("#N/IMPL!")
+CIRCLE = "it is part of a circular reference, or depends on one"
 
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _OFFICE = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -160,7 +161,7 @@ class Engine:
             self._workbook.set_formula(sheet_name(sheet), *position, "=" + formula)
         except RuntimeError as error:
             if "#CIRC" in str(error):
-                raise Unsupported("it is part of a circular reference") from None
+                raise Unsupported(CIRCLE) from None
             if "parser" in str(error):
                 raise unparsable(error) from None
             raise Unsupported(f"the engine refuses it ({error})") from None

@@ -6,6 +6,7 @@ with each cell of that spill as a formula that depends on its first cell, until 
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from ss2tf_excel.errors import Unsupported, WorkbookError
@@ -78,6 +79,8 @@ class _Pass:
         for site in sites:
             if site.kept_because:
                 self.values[site.sheet.name].update(site.values())
+            if site.kept_because == adapter.CIRCLE:
+                ledger.circular.add_site(site)
         for name, (sheet, saved) in around.linked.items():
             ledger.enter_linked(name, sheet, saved)
         self.sheets = Sheets(self.values)
@@ -106,6 +109,13 @@ class _Pass:
                     site.has_arrays = translations[number].has_arrays
                 except Unsupported as reason:
                     site.kept_because, settled = str(reason), False
+            # A script's fixed array that a `#` refers to was a spill.
+            for number, site in enumerate(self.sites):
+                place = site.sheet.name.lower(), site.anchor
+                fixed = site.formula.kind is Kind.FIXED and site.formula.maybe_spill
+                if fixed and place in self.around.anchors:
+                    site.formula = replace(site.formula, kind=Kind.DYNAMIC)
+                    earlier, settled = {k: t for k, t in earlier.items() if k != number}, False
             if settled:
                 return translations
 
@@ -206,6 +216,7 @@ class _Pass:
         term = evidence.argument(last_term) if last_term else None
         if term and isinstance(term.value, float) and isinstance(rows[0][0], float):
             rows = [[scalars.snapped(rows[0][0], term.value)]]
+        whole_result = Area.at(site.anchor, len(rows), len(rows[0]))
         if site.formula.kind is Kind.FIXED:
             rows = fit(rows, *site.formula.area.shape, NOT_AVAILABLE)
 
@@ -215,6 +226,12 @@ class _Pass:
             settled = self.ledger.settle(site, site.rows, evidence)
             if settled is not site.rows and not (site.blocked and settled == site.rows):
                 self._place(site, settled, evidence.translation)
+        if (
+            site.ours
+            and site.formula.kind is Kind.FIXED
+            and Area.around([site.area, whole_result]) != site.area
+        ):
+            site.doubt = f"its result needs {whole_result}, but it is a fixed array. Enter it anew"
         site.spreads = site.formula.kind is Kind.SCRIPTED and bool(evidence.spread_over_array())
         if self.has_saved_values:  # Otherwise no formula will ask what changed.
             self.ledger.enter(site)
@@ -245,7 +262,7 @@ def _beyond_the_engine(site: Site, translation: Translation) -> str:
     """Say why what the engine gave is no result at all, if it is not."""
     cells = {value for row in site.rows or () for value in row if isinstance(value, ErrorValue)}
     if adapter.CIRCULAR in cells:
-        return "it is part of a circular reference, or depends on one"
+        return adapter.CIRCLE
     if adapter.NOT_IMPLEMENTED in cells:
         return "it needs something that the engine does not have"
     if site.area.size > 1 and not translation.spills:

@@ -1,10 +1,10 @@
 """Whether one calculation of a formula stayed within what is proved."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 from ss2tf_excel.workbook.address import Area, Position
-from ss2tf_excel.workbook.book import Values
+from ss2tf_excel.workbook.book import ErrorValue, Grid, Values
 from ss2tf_excel.workbook.builtins import scalars
 from ss2tf_excel.workbook.builtins.arguments import SKIPPED, Argument, Cells
 from ss2tf_excel.workbook.engine.translation import Range, Source, Translation, Use, Watched
@@ -14,8 +14,8 @@ from ss2tf_excel.workbook.trust.proved import PROVED, UNPROVED
 
 _UNSEEN = Argument.of([[1.0]])  # for an argument that the engine had no need of
 _SHOWN = {"+": "arithmetic"}
-_CANCELLED = 1e-4  # A result this small beside its terms has lost digits that count.
 _NOISE = 1e-14  # what cancellation may leave, relative to the terms
+_LONGER = {"SIN": 0, "COS": 0, "TAN": 0, "NPV": 1}  # and the first argument in the result's unit
 _LARGEST_KEPT = 2_000_000  # cells of ranges that are remembered
 
 
@@ -112,15 +112,31 @@ class Evidence:
                 return f"{_SHOWN.get(use.name, use.name)} with such arguments {UNPROVED}"
         return ""
 
-    def noise(self) -> float:
-        """Estimate what rounding may have left where the true result is 0."""
-        last = self.translation.last_term
-        sizes = [_largest([self.argument(last) or SKIPPED])] if last else []
-        for use, arguments in self._calculated():
-            results = (self.argument(use.result) or SKIPPED).numbers if use.result else []
-            if results and min(map(abs, results)) < _CANCELLED * _largest(arguments):
-                sizes.append(_largest(arguments))
-        return _NOISE * max(sizes, default=0)
+    def cancelled(self, result: Grid) -> str:
+        """Say so if a sum is too small beside its terms to be more than rounding, or give ""."""
+        sums = [
+            ((self.argument(use.result) or SKIPPED).value, _largest(arguments))
+            for use, arguments in self._calculated()
+            if use.result and PROVED[use.name].cancels
+        ]
+        if last := self.translation.last_term:
+            sums.append((result[0][0], _largest([self.argument(last) or SKIPPED])))
+        noise = any(type(x) is float and 0 < abs(x) < _NOISE * size for x, size in sums)
+        return f"what is left when terms cancel {UNPROVED}" if noise else ""
+
+    def is_only_rounding(self, saved: Grid, fresh: Grid) -> bool:
+        """Tell whether the formula is one function that Excel works out with more digits, and
+        differs by the last digits of an argument in the same unit. All else counts as change."""
+        use, old, new = next(reversed(self.translation.uses), None), saved[0][0], fresh[0][0]
+        if not (use and use.name in _LONGER and type(old) is float and type(new) is float):
+            return False
+        own, *given = (self.argument(s or SKIPPED) or SKIPPED for s in (use.result, *use.sources))
+        return own.value == new and abs(old - new) < _NOISE * _largest(given[_LONGER[use.name] :])
+
+    def met_error(self, result: Grid) -> bool:
+        """Tell whether the formula or a part of it gave an error, which IFERROR may hide."""
+        parts: list[Sequence[Sequence[object]]] = [result, *self.seen.values()]
+        return any(isinstance(cell, ErrorValue) for rows in parts for row in rows for cell in row)
 
     def reads(self) -> list[Range] | None:
         """Give the cells that it read, or None if that cannot be told."""

@@ -9,14 +9,14 @@ from ss2tf_excel.workbook.builtins import imaginary
 from ss2tf_excel.workbook.engine.evidence import Evidence
 from ss2tf_excel.workbook.engine.translation import Range
 from ss2tf_excel.workbook.site import Site
-from ss2tf_excel.workbook.trust.proved import UNPROVED
 
 ROUNDING = 1e-12  # A proved result this near its saved value leaves the cell alone.
 AGREEMENT = 1e-9  # This near, an unproved result agrees, and what reads a cell sees no change.
+_USED = "the engine's result is used"
 RESTS_ON_DOUBT = "it rests on a value that is in doubt"
 
 
-def agrees(old: Value | None, new: Value | None, tolerance: float, noise: float = 0) -> bool:
+def agrees(old: Value | None, new: Value | None, tolerance: float) -> bool:
     if (
         isinstance(old, str)
         and isinstance(new, str)
@@ -29,7 +29,7 @@ def agrees(old: Value | None, new: Value | None, tolerance: float, noise: float 
             return False
         return abs(a - b) <= tolerance * abs(a)
     if type(old) is float and type(new) is float:
-        return abs(old - new) <= tolerance * abs(old) + noise
+        return abs(old - new) <= tolerance * abs(old)
     return same(old, new)
 
 
@@ -65,26 +65,29 @@ class Ledger:
     def __init__(self, overwrite: bool) -> None:
         self.overwrite = overwrite
         self.rewritten, self.changed, self.doubtful = Marks(), Marks(), Marks()
+        self.circular = Marks()  # Excel does not calculate these, nor what reads them.
         self._reads: dict[Site, list[Range] | None] = {}
 
     def settle(self, site: Site, fresh: Grid, evidence: Evidence) -> Grid:
         """Give the values that the formula's cells are to hold."""
         reads = self._reads[site] = evidence.reads()
         unproved, saved, site.doubt = evidence.unproved(), site.saved, ""
-        if not unproved and _is_noise(fresh[0][0], evidence):
-            unproved = f"what is left when terms cancel {UNPROVED}"
         if saved is None:
-            site.doubt = unproved and f"{unproved}; the engine's result is used"
+            site.doubt = (why := unproved or evidence.cancelled(fresh)) and f"{why}; {_USED}"
             return fresh
+        if self.circular.within(reads) and not self.overwrite:
+            self.circular.add_site(site)
+            site.doubt = "it reads a circular reference; the saved value is kept"
+            return saved
 
-        def close(tolerance: float) -> bool:
-            return _all_agree(saved, fresh, tolerance, 0) or _all_agree(
-                saved, fresh, tolerance, evidence.noise()
-            )
-
-        # However small a change is, it is passed on in full.
-        if close(AGREEMENT if unproved and not self.overwrite else ROUNDING):
-            if self.rewritten.within(reads) and (not unproved or self.changed.within(reads)):
+        changed = self.changed.within(reads)
+        tolerance = AGREEMENT if unproved and not self.overwrite else ROUNDING
+        if _all_agree(saved, fresh, tolerance) or evidence.is_only_rounding(saved, fresh):
+            # It may agree by chance, or because the engine fails where Excel does not.
+            if unproved and (changed or evidence.met_error(fresh)):
+                site.doubt = f"{unproved}; {_USED}"
+            # However small a change is, it is passed on in full.
+            if self.rewritten.within(reads) and (not unproved or changed):
                 return fresh
             return [
                 [
@@ -93,10 +96,10 @@ class Ledger:
                 ]
                 for rows in zip(saved, fresh, strict=True)
             ]
-        if not unproved or close(AGREEMENT):
+        if not unproved or (_all_agree(saved, fresh, AGREEMENT) and not changed):
             return fresh
-        if self.overwrite or self.changed.within(reads):
-            site.doubt = f"{unproved}; the engine's result is used"
+        if self.overwrite or changed or site.ours:
+            site.doubt = f"{unproved}; {_USED}"
             return fresh
         site.doubt = f"{unproved}, and it differs; the saved value is kept"
         return saved
@@ -104,9 +107,9 @@ class Ledger:
     def enter(self, site: Site) -> None:
         """Note what became of a formula's cells."""
         rows = site.rows or []
-        if site.saved is None or not _all_agree(site.saved, rows, 0, 0):
+        if site.saved is None or not _all_agree(site.saved, rows, 0):
             self.rewritten.add_site(site)
-            if site.saved is None or not _all_agree(site.saved, rows, AGREEMENT, 0):
+            if site.saved is None or not _all_agree(site.saved, rows, AGREEMENT):
                 self.changed.add_site(site)
 
     def enter_linked(self, name: str, sheet: Sheet, saved: Values) -> None:
@@ -131,14 +134,9 @@ class Ledger:
                     self.doubtful.add_site(site)
 
 
-def _is_noise(value: Value, evidence: Evidence) -> bool:
-    """Tell whether a result large enough to show may be only rounding."""
-    return type(value) is float and ROUNDING < abs(value) < 1e-3 and abs(value) < evidence.noise()
-
-
-def _all_agree(old: Grid, new: Grid, tolerance: float, noise: float) -> bool:
+def _all_agree(old: Grid, new: Grid, tolerance: float) -> bool:
     return (len(old), len(old[0])) == (len(new), len(new[0])) and all(
-        agrees(a, b, tolerance, noise)
+        agrees(a, b, tolerance)
         for rows in zip(old, new, strict=True)
         for a, b in zip(*rows, strict=True)
     )

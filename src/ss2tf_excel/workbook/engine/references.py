@@ -16,6 +16,7 @@ from ss2tf_excel.workbook.formulas.syntax import Node, Reference
 
 _LINK = re.compile(r"(.*)\[(.*)\](.*)", re.DOTALL)
 _MOST_NAMES = 2000  # Names defined by other names can multiply.
+LARGEST_OPERAND = 100_000  # cells. Larger ranges are left to the engine's own operators.
 _LARGEST_ARGUMENT = 5_000_000  # cells
 
 
@@ -103,6 +104,7 @@ class Resolver:
                 own = self.around.book.sheets.get(sheet.lower())
                 if not own or area.corner not in own.formulas:
                     return Resolved("#REF!", None)
+                self.around.anchors.add((sheet.lower(), area.corner))
             if not (extent := self.around.extent(link, sheet, area.corner)):
                 anchor = reference.prefix + reference.target
                 # The engine sees no spill in a result of one cell.
@@ -122,7 +124,9 @@ class Resolver:
         whole = area.bottom == ROWS or area.right == COLUMNS or area.size > _LARGEST_ARGUMENT
         if scope.bounded and whole:
             area = self._bounded(area, name)
-        text = area.as_lines()
+        # The engine cuts `1:3` short at the last cell in use, though an array has all its blanks.
+        whole_array = scope.mode is not Mode.INTERSECT and area.size <= LARGEST_OPERAND
+        text = str(area) if whole_array else area.as_lines()
         if link is not None or reference.prefix:
             text = qualified(self.around.engine_name(name), text)
         return Resolved(text, Range(name.lower(), area))

@@ -31,6 +31,7 @@ class Surroundings:
         # By the sheets' names in the engine, borrowed ones too.
         self.constants = {sheet.name: sheet.constants() for sheet in book.sheets.values()}
         self.extents: dict[tuple[str, Position], Area] = {}  # of the spills whose size is known
+        self.anchors: set[tuple[str, Position]] = set()  # the cells that a `#` refers to
         # INDIRECT finds the names of plain ranges, and no others.
         self.range_names = list(self._range_names())
         self._borrowed: dict[tuple[str, str], str] = {}

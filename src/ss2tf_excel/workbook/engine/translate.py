@@ -10,7 +10,13 @@ from ss2tf_excel.workbook.book import Formula, Kind, Sheet
 from ss2tf_excel.workbook.builtins import scalars, supplied
 from ss2tf_excel.workbook.builtins.arguments import SKIPPED
 from ss2tf_excel.workbook.engine import adapter
-from ss2tf_excel.workbook.engine.references import Definition, Mode, Resolver, Scope
+from ss2tf_excel.workbook.engine.references import (
+    LARGEST_OPERAND,
+    Definition,
+    Mode,
+    Resolver,
+    Scope,
+)
 from ss2tf_excel.workbook.engine.surroundings import Surroundings
 from ss2tf_excel.workbook.engine.translation import OURS, Range, Translation, Watched
 from ss2tf_excel.workbook.engine.uses import Piece, Recorder, literal
@@ -23,7 +29,6 @@ _OUR_CALL = re.compile(
     rf"(?<![\w.])(?:_xll\.)?(?:{'|'.join(map(re.escape, FUNCTIONS))})\(", re.IGNORECASE
 )
 _GIVE_REFERENCES = supplied.names("CHOOSE IF INDEX INDIRECT OFFSET XLOOKUP")
-_LARGEST_OPERAND = 100_000  # cells. Larger ranges are left to the engine's own operators.
 
 
 def calls_ours(formula: str) -> bool:
@@ -58,8 +63,16 @@ class _Translator:
         scope = Scope(sheet.name, Mode.INTERSECT if self.ordinary else Mode.ARRAY)
         self.result.sheet = sheet.name.lower()
         self.result.unproved = self.around.book.odd_setting
-        self.result.text = self.expression(syntax.parse(self.formula.text), scope, top=True).text
+        piece = self.expression(syntax.parse(self.formula.text), scope, top=True)
+        self._as_arrays([piece])
+        self.result.text = piece.text
         return self.result
+
+    def _as_arrays(self, pieces: list[Piece]) -> None:
+        """The engine leaves out the blanks at the end of whole columns."""
+        ranges = [piece.source.area for piece in pieces if isinstance(piece.source, Range)]
+        if any(area.size > LARGEST_OPERAND and area.as_lines() != str(area) for area in ranges):
+            self.record.unproved("an array of whole columns")
 
     def expression(self, nodes: list[Node], scope: Scope, *, top: bool = False) -> Piece:
         piece = self._expression(syntax.solid(nodes), scope, top)
@@ -97,6 +110,7 @@ class _Translator:
         if any(not piece.text for piece in pieces):
             raise Unsupported("it does not parse (an operator lacks its value)")
         array = any(piece.array for piece in pieces)
+        self._as_arrays(pieces)
         if signs[0] in "+-*/":
             if top and signs[0] in "+-" and not array:
                 pieces[-1] = self.record.sourced(pieces[-1])
@@ -246,17 +260,19 @@ class _Translator:
             if array and name in supplied.ELEMENTWISE:
                 return Piece(self._own(name, pieces, scope), array)
             texts = ",".join(piece.text for piece in pieces)
-            return Piece(
-                f"{name}({texts})",
-                array or name not in supplied.ELEMENTWISE,
-                reference=gives_reference,
-            )
+            several = array or name not in supplied.ELEMENTWISE
+            piece = Piece(f"{name}({texts})", several, reference=gives_reference)
+            # It is watched for an error, unless it may give a range or a function.
+            is_value = not (gives_reference or scope.address or name in ("LAMBDA", "LET"))
+            return self.record.sourced(piece) if is_value else piece
 
         spreads = any(
             p.array
             for p, q in zip(pieces, parameters, strict=True)
             if q.takes in (Takes.ONE, Takes.BRANCH)
         )
+        if spreads or proof.gives_array:
+            self._as_arrays(pieces)
         if name in supplied.OWN and scope.address:
             self.record.unproved(f"{name} as a reference")
         if (name in supplied.OWN and not (scope.address and adapter.knows(name))) or (
@@ -269,7 +285,7 @@ class _Translator:
             text = f"{name}({','.join(self._watched(name, pieces, scope))})"
         array = spreads or proof.gives_array
         piece = Piece(text, array, None, proof.gives_number and not array, gives_reference)
-        if proof.cancels:
+        if proof.cancels or (proof.when and not (gives_reference or scope.address)):
             piece = self.record.sourced(piece)
             self.result.uses[-1] = self.result.uses[-1]._replace(result=piece.source)
         return piece
@@ -324,7 +340,7 @@ def _exists(name: str) -> bool:
 
 
 def _is_huge(piece: Piece) -> bool:
-    return isinstance(piece.source, Range) and piece.source.area.size > _LARGEST_OPERAND
+    return isinstance(piece.source, Range) and piece.source.area.size > LARGEST_OPERAND
 
 
 def _is_range(pieces: list[Piece]) -> bool:

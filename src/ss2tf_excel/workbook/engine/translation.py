@@ -34,7 +34,7 @@ class Use(NamedTuple):
     sources: list[Source]
     single: bool  # Excel may take just one cell of an array here.
     branch: Watched | None = None  # of the IF that it stands in
-    result: Source | None = None  # where its terms may cancel
+    result: Source | None = None  # where its terms may cancel, or its arguments be unproved
 
 
 @dataclass

@@ -40,7 +40,7 @@ class Proof:
     when: Callable[..., object] | None = None  # a further test of the arguments
     gives_number: bool = True  # one number or an error, if no argument is an array
     gives_array: bool = False
-    cancels: bool = False  # It can leave noise where the answer is 0.
+    cancels: bool = False  # It adds its arguments, which can leave noise where the answer is 0.
 
     def parameters_for(self, count: int) -> tuple[Parameter, ...] | None:
         extra = count - len(self.parameters)

@@ -54,10 +54,8 @@ _LIST: dict[str, Proof] = {
     "PI NA": _function(),
     "ABS SIGN SQRT LN LOG10 ASIN ACOS ATAN TANH DEGREES RADIANS": _function(NUMBER),
     "EXP SINH COSH": _function(NUMBER, when=given.for_numbers(lambda x: x < 700 and x > -1e300)),
-    "SIN COS": _function(NUMBER, when=given.for_numbers(lambda x: abs(x) < 1e6), cancels=True),
-    "TAN": _function(
-        NUMBER, when=given.for_numbers(lambda x: abs(x) < 1e6 * abs(math.cos(x))), cancels=True
-    ),
+    "SIN COS": _function(NUMBER, when=given.for_numbers(lambda x: abs(x) < 1e6)),
+    "TAN": _function(NUMBER, when=given.for_numbers(lambda x: abs(x) < 1e6 * abs(math.cos(x)))),
     "ASINH ACOSH SQRTPI": _function(FIGURE, when=given.for_numbers(lambda x: 1e-3 < x < 1e100)),
     "ATANH": _function(NUMBER, when=given.for_numbers(lambda x: 1e-3 < abs(x) < 1)),
     "ATAN2": _function(NUMBER, NUMBER, when=given.for_numbers(lambda x, y: x or y)),
@@ -84,7 +82,6 @@ _LIST: dict[str, Proof] = {
             and min(rate.numbers, default=-1) > -1
             and all(min(a.shape) == 1 for a in flows)
         ),
-        cancels=True,
     ),
     "ERF ERFC": _function(FIGURE, when=given.for_numbers(lambda x: 0 <= x < 9)),
     "GAMMA": _function(FIGURE, when=given.for_numbers(lambda x: 1e-3 < x < 100)),
@@ -125,14 +122,13 @@ _LIST: dict[str, Proof] = {
     "COUNT": _function(Parameter(Takes.RANGE, names("number")), repeated=1),
     "COUNTA": _function(Parameter(Takes.RANGE, names("number word digits")), repeated=1),
     "STDEV.S STDEV.P VAR.S VAR.P": _function(SAMPLE, repeated=1, when=given.spread_out),
-    "SLOPE INTERCEPT RSQ CORREL": _function(PAIRED, PAIRED, when=given.paired, cancels=True),
+    "SLOPE INTERCEPT RSQ CORREL": _function(PAIRED, PAIRED, when=given.paired),
     "SUMPRODUCT": _function(
         Parameter(Takes.ARRAY, PLAIN),
         repeated=1,
         when=lambda *a: given.same_shape(*a) and (a[0].size > 1 or all(x.numbers for x in a)),
-        cancels=True,
     ),
-    "LINEST": _function(MATRIX, MATRIX, when=given.straight_line, cancels=True, **_AN_ARRAY),
+    "LINEST": _function(MATRIX, MATRIX, when=given.straight_line, **_AN_ARRAY),
     "NORM.S.DIST": _function(FIGURE, CONDITION, when=given.for_numbers(lambda z, _: abs(z) < 7)),
     "NORM.DIST": _function(
         FIGURE,
@@ -147,7 +143,7 @@ _LIST: dict[str, Proof] = {
         SAMPLE, NUMBER, when=lambda x, k: given.is_whole(k, 1, len(x.numbers))
     ),
     "COUNTIF COUNTIFS": _function(SEARCHED, CRITERION, repeated=2, when=given.criteria),
-    "SUMIF": _function(SEARCHED, CRITERION, SEARCHED, optional=1, when=given.sum_if, cancels=True),
+    "SUMIF": _function(SEARCHED, CRITERION, SEARCHED, optional=1, when=given.sum_if),
     # Logic
     "TRUE FALSE": _function(**_NOT_NUMBER),
     "IF": _function(CONDITION, BRANCH, BRANCH, optional=1, **_NOT_NUMBER),
@@ -214,8 +210,8 @@ _LIST: dict[str, Proof] = {
         **_AN_ARRAY,
     ),
     "MUNIT": _function(NUMBER, when=lambda size: given.is_whole(size, 1, 2000), **_AN_ARRAY),
-    "MMULT": _function(MATRIX, MATRIX, cancels=True, **_AN_ARRAY),
-    "MINVERSE": _function(MATRIX, when=given.well_conditioned, cancels=True, **_AN_ARRAY),
+    "MMULT": _function(MATRIX, MATRIX, **_AN_ARRAY),
+    "MINVERSE": _function(MATRIX, when=given.well_conditioned, **_AN_ARRAY),
     "MDETERM": _function(MATRIX, when=given.well_conditioned),
     # Complex numbers
     "COMPLEX": _function(

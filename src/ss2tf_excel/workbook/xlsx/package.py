@@ -23,6 +23,7 @@ MOST_BYTES = 512 * 2**20
 MOST_TAGS = 20_000_000  # Each tag takes far more memory than its bytes.
 _COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
 _CONTENT_TYPES = "[Content_Types].xml"
+_XML_NO_MEMORY, _ZLIB_NO_MEMORY = 2, "Error -4 "  # zlib gives its code in words alone.
 _PARSER = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
 
 
@@ -68,7 +69,9 @@ class Package:
                 raise WorkbookError(f"{self.path} is past the limit of {MOST_TAGS:,} XML tags")
             try:
                 root = etree.fromstring(data, _PARSER)
-            except etree.XMLSyntaxError:
+            except etree.XMLSyntaxError as error:
+                if getattr(error, "code", None) == _XML_NO_MEMORY:
+                    raise MemoryError from None
                 raise self.damaged(f"its part {part} is not well-formed XML") from None
             if root.getroottree().docinfo.internalDTD is not None:
                 raise self.damaged(f"its part {part} has a DOCTYPE, which no workbook has")
@@ -205,7 +208,9 @@ def _unpack(path: Path) -> dict[str, tuple[zipfile.ZipInfo, bytes]]:
                 )
                 for info in members
             }
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError):
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError) as error:
+        if str(error).startswith(_ZLIB_NO_MEMORY):
+            raise MemoryError from None
         raise WorkbookError(
             f"{path} is damaged: it cannot be unzipped. Let Excel repair it"
         ) from None

@@ -21,8 +21,14 @@ def is_remote(path: str, linking: Path) -> bool:
     """Tell a web address or a network share from a local path, without touching it."""
     if path.startswith(("//", "/??/")) or re.match(r"[A-Za-z][A-Za-z0-9+.-]+:", path):
         return True
-    if sys.platform == "win32" and path[1:2] == ":" and path[:2].lower() != linking.drive.lower():
-        return bool(ctypes.windll.kernel32.GetDriveTypeW(path[:2] + "\\") == _REMOTE_DRIVE)
+    # The drive that the workbook itself lies on is trusted, however its name was given.
+    elsewhere = path[1:2] == ":" and path[:2].lower() != linking.absolute().drive.lower()
+    return elsewhere and _is_mapped(path[:2])
+
+
+def _is_mapped(drive: str) -> bool:
+    if sys.platform == "win32":
+        return bool(ctypes.windll.kernel32.GetDriveTypeW(drive + "\\") == _REMOTE_DRIVE)
     return False
 
 

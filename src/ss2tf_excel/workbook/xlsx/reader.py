@@ -150,6 +150,7 @@ class _Reader:
                     moves = position[0] - first[0], position[1] - first[1]
                     text = syntax.render(syntax.dragged(syntax.parse(text), *moves))
 
+            listed = (self.numbers[sheet.name], a1(position)) in self.calculated
             if f.get("t") in ("array", "dataTable"):
                 area = Area.at(position, *(cellxml.area_of(f) if f.get("ref") else area).shape)
                 self._count(area.size - 1)
@@ -159,12 +160,13 @@ class _Reader:
                 kind = Kind.DATA_TABLE if f.get("t") == "dataTable" else kind
             else:
                 unsaved = position not in sheet.values
-                listed = (self.numbers[sheet.name], a1(position)) in self.calculated
                 from_excel = listed and not (unsaved and "_xll." in text)
                 kind = (
                     Kind.SCRIPTED if (self.scripted or unsaved) and not from_excel else Kind.SINGLE
                 )
-            sheet.formulas[position] = Formula(text, kind, area)
+            sheet.formulas[position] = Formula(
+                text, kind, area, maybe_spill=kind is Kind.FIXED and not listed
+            )
 
 
 def _text(f: Element) -> str:

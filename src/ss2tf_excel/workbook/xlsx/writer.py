@@ -60,7 +60,7 @@ def _write_sheet(root: Element, sheet: Sheet, sites: list[Site], mark: Callable[
         cell, f = grid.cell(site.anchor), grid.formula(site.anchor)
         f.set("t", "array")
         f.set("ref", str(site.area))
-        if site.formula.kind is not Kind.DYNAMIC:
+        if site.formula.kind is not Kind.DYNAMIC or site.formula.maybe_spill:
             cell.set("cm", mark())
     grid.put_in_order()
     return True
@@ -78,7 +78,7 @@ def _becomes_dynamic(site: Site, respelled: bool) -> bool:
     """Tell whether a formula must be stored, or stored anew, as one that spills."""
     if site.formula.kind is Kind.FIXED:
         return False
-    if site.area != site.formula.area:
+    if site.area != site.formula.area or site.formula.maybe_spill:
         return True
     # Once it is saved as Excel's, nothing else shows that a script meant it to work on arrays.
     in_table = any(table.area.overlaps(site.area) for table in site.sheet.tables)
