@@ -24,6 +24,14 @@ EXCEL_ERRORS: dict[type[Exception], str] = {
 }
 
 
+SENTENCE = "Error: "  # starts the reason that stands under an error of ours
+
+
+def counted(count: int, noun: str) -> str:
+    """Write "1 output" or "2 outputs"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def excel_kind(error: BaseException) -> type[Exception]:
     """Find the built-in type of the Excel error that an exception stands for."""
     return next((kind for kind in EXCEL_ERRORS if isinstance(error, kind)), ValueError)

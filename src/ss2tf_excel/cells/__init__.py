@@ -2,3 +2,9 @@
 
 Cell = float | str | bool | Exception
 Rectangle = list[list[Cell]]
+
+# The first row of each kind of table that we write.
+ROOTS = "kind", "real", "imaginary", "natural frequency", "damping"
+IN_TIME = "time", "response"
+IN_FREQUENCY = "magnitude (dB)", "phase (deg)"  # after the frequency and its unit
+SECTIONS = "b0", "b1", "b2", "a0", "a1", "a2"

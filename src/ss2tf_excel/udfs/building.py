@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from ss2tf_excel.cells import Rectangle
+from ss2tf_excel.cells import SECTIONS, Rectangle
 from ss2tf_excel.cells.reading import options, sampling
 from ss2tf_excel.cells.reading.model import read_ranges
 from ss2tf_excel.cells.reading.systems import (
@@ -102,7 +102,7 @@ def sys_sections(system: object, dt: object, method: object, prewarp: object) ->
         options.single(*pair) for pair in ((dt, "dt"), (method, "method"), (prewarp, "prewarp"))
     )
     how = sampling.read(form, dt, method, prewarp) if given else None
-    return layout.table(sections(form, how), ("b0", "b1", "b2", "a0", "a1", "a2"))
+    return layout.table(sections(form, how), SECTIONS)
 
 
 def _parts(*given: object) -> list[Form]:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ss2tf_excel.cells import Rectangle
-from ss2tf_excel.errors import Refusal
+from ss2tf_excel.errors import SENTENCE, Refusal
 from ss2tf_excel.lti.numerics.budget import Budget
 from ss2tf_excel.lti.numerics.memory import STORE
 from ss2tf_excel.udfs import cache
@@ -24,7 +24,7 @@ _quiet = Quiet()
 
 def failure(kind: type[Exception], message: str) -> Rectangle:
     """Lay out a failure: a true Excel error, and under it the reason."""
-    sentence = f"Error: {message}"[:_LONGEST_SENTENCE]
+    sentence = (SENTENCE + message)[:_LONGEST_SENTENCE]
     return [[kind(sentence)], [sentence]]
 
 

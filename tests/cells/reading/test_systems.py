@@ -184,7 +184,7 @@ def test_a_gain_has_no_states():
     [
         ([row[:2] for row in BLOCK], {}, "top row"),
         (BLOCK[:2], {}, "first column"),
-        ([BLOCK[0], BLOCK[2]], {}, "1 states across, but 0 down"),
+        ([BLOCK[0], BLOCK[2]], {}, "1 state across, but 0 down"),
         (BLOCK, {}, "2 inputs"),
         (BLOCK, {"dt": 0.2}, "sample time 0.1"),
         (BLOCK[:3], {"dt": 0.2}, "never samples"),
@@ -228,4 +228,4 @@ def test_an_improper_system():
 
 
 def test_a_failed_result_is_passed_on():
-    assert "holds #NUM!" in sentence(sys_bode(ss2tf(-1, 1e200, 1e200)), ArithmeticError)
+    assert "too large for Excel" in sentence(sys_bode(ss2tf(-1, 1e200, 1e200)), ArithmeticError)

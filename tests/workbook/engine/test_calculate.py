@@ -215,7 +215,7 @@ def test_a_spill_larger_than_the_engines_own_limit(calculated):
 def test_a_failure_is_an_error_above_a_sentence(calculated):
     cells = {"A1": "=1/0", "C1": "=SS2TF(A1,1,1)", "E1": '=IFERROR(C1,"caught")'}
     report = calculated(cells)
-    text = "Error: A, row 1, column 1 holds #DIV/0!. Fix that cell first"
+    text = "Error: A, row 1, column 1 holds #DIV/0!. Fix its cause first"
     assert values(report.output, "C1:E2") == [["#DIV/0!", None, "caught"], [text, None, None]]
     assert report.failures == [("S", "C1", f"#DIV/0! {text}")]
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ss2tf_excel.cells import text
-from ss2tf_excel.errors import EXCEL_ERRORS, InputError, excel_kind
+from ss2tf_excel.errors import EXCEL_ERRORS, SENTENCE, InputError, excel_kind
 
 Grid = Sequence[Sequence[object]]
 
@@ -47,13 +47,18 @@ def read_number(cell: object, where: str) -> float:
 def cell_error(cell: Exception, where: str) -> InputError:
     """Pass on an Excel error that a cell holds."""
     kind = excel_kind(cell)
-    return InputError(f"{where} holds {EXCEL_ERRORS[kind]}. Fix that cell first", kind)
+    return InputError(f"{where} holds {EXCEL_ERRORS[kind]}. Fix its cause first", kind)
 
 
 def rectangle(value: object, name: str) -> Grid:
+    """See an argument as a rectangle. One of our own errors passes its reason on."""
     grid = as_grid(value)
     if not all(isinstance(row, list | tuple) and len(row) == len(grid[0]) for row in grid):
         raise InputError(f"the rows of {name} differ in length. Give a rectangular range")
+    if grid[1:2] and grid[0] and isinstance(error := grid[0][0], Exception):
+        reason = grid[1][0]
+        if isinstance(reason, str) and reason.startswith(SENTENCE):
+            raise InputError(reason.removeprefix(SENTENCE), excel_kind(error))
     return grid
 
 

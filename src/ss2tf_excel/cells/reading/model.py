@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ss2tf_excel.cells.reading import options, shapes, systems
-from ss2tf_excel.cells.reading.grid import as_grid, read_number
+from ss2tf_excel.cells.reading import layouts, options, shapes, systems
+from ss2tf_excel.cells.reading.grid import as_grid, read_number, rectangle
 from ss2tf_excel.cells.reading.shapes import Matrices, Wanted
 from ss2tf_excel.cells.text import NotANumber, labels
 from ss2tf_excel.errors import InputError
@@ -49,14 +49,16 @@ def read_ranges(
         form = StateSpace(model, options.sample_time(dt))
     if input is output is None and form.shape == (1, 1):
         return form
-    return systems.channel(form, input, output, one_input=one_input, one_output=one_output)
+    return systems.channel(
+        form, input, output, one_input=one_input, one_output=one_output, ranges=B is not None
+    )
 
 
 def read_matrices(ranges: Ranges, input: object, output: object) -> Model:
     """Read the model from one input, where all four ranges must be matrices."""
     wanted = _wanted(input, "input", one=True), _wanted(output, "output", one=False)
-    form = systems.channel(StateSpace(Model(*shapes.agreeing(*ranges, *wanted))), input, output)
-    return as_state_space(form).model
+    form = StateSpace(Model(*shapes.agreeing(*ranges, *wanted)))
+    return as_state_space(systems.channel(form, input, output, ranges=True)).model
 
 
 def read_channel(ranges: Ranges, input: object, output: object, dt: object, instead: str) -> System:
@@ -86,8 +88,8 @@ def _pointing_to_symbols(ranges: Ranges) -> Iterator[None]:
 
 def _lone_range(ranges: Ranges, dt: float | None, instead: str | None) -> Form:
     A, *_, D = ranges
-    grid = as_grid(A)
-    if instead and not systems.is_block(grid):
+    grid = rectangle(A, "A")
+    if instead and not layouts.is_block(grid):
         if isinstance(grid[0][0], Exception):
             read_number(grid[0][0], "A")
         raise InputError(

@@ -4,7 +4,7 @@ from enum import Enum
 from typing import TypeVar
 
 from ss2tf_excel.cells import text
-from ss2tf_excel.cells.reading.grid import as_grid, cell_error, is_blank, read_number
+from ss2tf_excel.cells.reading.grid import cell_error, is_blank, read_number, rectangle
 from ss2tf_excel.errors import InputError
 
 E = TypeVar("E", bound=Enum)
@@ -16,7 +16,7 @@ def single(value: object, name: str) -> object:
     """Give the one cell of an option, or None for the default."""
     if value is None or type(value) is float:
         return value
-    grid = as_grid(value)
+    grid = rectangle(value, name)
     if len(grid) != 1 or len(grid[0]) != 1:
         raise InputError(f"{name} must be a single value, but it is a range. Select one cell")
     cell = grid[0][0]
@@ -77,15 +77,13 @@ def sign(value: object) -> int:
     return int(given or -1)
 
 
-def choice(value: object, name: str, among: int, *, needed: bool) -> slice:
-    """Read which input or output is meant."""
+def choice(value: object, name: str, among: int, *, needed: bool, shown_by: str) -> slice:
+    """Read which input or output is meant. `shown_by` starts the error where none is chosen."""
     if chosen := count(value, name, among):
         return slice(chosen - 1, chosen)
     if needed and among > 1:
-        matrix = f"B has {among} columns" if name == "input" else f"C has {among} rows"
         raise InputError(
-            f"{matrix}, so the model has {among} {name}s. "
-            f"Choose one with the {name} argument, from 1 to {among}"
+            f"{shown_by} {among} {name}s. Choose one with the {name} argument, from 1 to {among}"
         )
     return slice(None)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ss2tf_excel.cells.reading import options
 from ss2tf_excel.cells.reading.ranges import read_block
-from ss2tf_excel.errors import InputError
+from ss2tf_excel.errors import InputError, counted
 from ss2tf_excel.lti.numerics import Reals
 
 MOST_POINTS = 10_000
@@ -67,5 +67,5 @@ def read_signal(value: object, count: int | None) -> Reals:
     if count and room < count:
         room = max(read_block(value, "signal", MOST_POINTS, "points").room)
     if count and not len(signal) <= count <= room:
-        raise InputError(f"signal has {len(signal)} values, but there are {count} times")
+        raise InputError(f"signal has {counted(len(signal), 'value')}, but times has {count:,}")
     return np.pad(signal, (0, (count or len(signal)) - len(signal)))

@@ -1,6 +1,7 @@
 """One range as people fill it: blanks, labels, notes, pasted text, and room to spare."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -22,6 +23,8 @@ from ss2tf_excel.cells.text import labels, pasted
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.numerics import Reals
 
+Names = tuple[tuple[str, ...], ...]  # each line of labels along the rows, or along the columns
+
 
 @dataclass(frozen=True)
 class Block:
@@ -36,6 +39,7 @@ class Block:
     labelled: tuple[bool, bool] = (False, False)  # Labels stand above; to the left.
     symbol: str = ""  # A dropped note that may have been meant as an entry, as an error's message.
     factor: Factor | None = None  # already applied
+    names: tuple[Names, Names] = ((), ())
 
     @property
     def size(self) -> str:
@@ -49,6 +53,7 @@ class Block:
             maybe_heading=self.maybe_heading[::-1],
             gaps=self.gaps[::-1],
             labelled=self.labelled[::-1],
+            names=self.names[::-1],
         )
 
     def without_first_row(self) -> "Block":
@@ -113,6 +118,7 @@ def read_block(value: object, name: str, limit: int, unit: str) -> Block:
         (bool(top or common), bool(left)),
         frame.symbol() if right == left + values.shape[1] else "",
         common,
+        frame.names(),
     )
 
 
@@ -175,6 +181,16 @@ class _Frame(NamedTuple):
         return (
             bool(beside and not self._headed and blank[:1].all()),
             bool(self.top and not self.left and blank[:, :1].all()),
+        )
+
+    def names(self) -> tuple[Names, Names]:
+        def words(line: Sequence[object]) -> tuple[str, ...]:
+            return tuple(text.clean(str(cell)).lower() for cell in line if not is_blank(cell))
+
+        sides = [j for j in (0 if self.left else None, self.right) if j is not None]
+        return (
+            tuple(words([row[j] for row in self.grid[self.top :]]) for j in sides),
+            tuple(words(row[self.left : self.right]) for row in self.grid[: self.top]),
         )
 
     def symbol(self) -> str:

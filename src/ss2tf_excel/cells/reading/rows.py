@@ -8,6 +8,8 @@ from ss2tf_excel.cells.reading.ranges import read_block
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.models import MOST_STATES, Rows
 
+STACKED = "as in {0,1,2;1,2,1} for (s + 2) / (s^2 + 2s + 1)"
+
 
 def read_rows(value: object, name: str) -> Rows:
     """Read numerators above a denominator, and line them up by power.
@@ -25,7 +27,7 @@ def read_rows(value: object, name: str) -> Rows:
         block = block.without_gap_rows()
     if len(block.values) < 2:
         raise InputError(
-            f"{name} needs a numerator row above a denominator row. "
+            f"{name} needs a numerator row above a denominator row, {STACKED}. "
             "For a result of SS2TF, add # to its first cell, as in G2#"
         )
     rows = []

@@ -10,7 +10,8 @@ from itertools import product
 
 import numpy as np
 
-from ss2tf_excel.cells.reading.ranges import Block, read_block
+from ss2tf_excel.cells.reading.ranges import Block, Names, read_block
+from ss2tf_excel.cells.text import labels
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.models import MOST_STATES
 from ss2tf_excel.lti.numerics import Reals
@@ -48,8 +49,28 @@ def agreeing(
     )
     _refuse_spacer(b.transposed(), inputs, "column of B")
     _refuse_spacer(c, outputs, "row of C")
+    _check_order(
+        {"A's rows": a.names[0], "A's columns": a.names[1]}
+        | {"B's rows": b.names[0], "C's columns": c.names[1]}
+    )
+    _check_order({"B's columns": b.names[1], "D's columns": d.names[1]})
+    _check_order({"C's rows": c.names[0], "D's rows": d.names[0]})
     p, m = feedthrough.shape
     return a.filled(states, states), b.filled(states, m), c.filled(p, states), feedthrough
+
+
+def _check_order(places: dict[str, Names]) -> None:
+    """Refuse labels that give the same states, inputs or outputs in different orders."""
+    seen: dict[tuple[str, ...], tuple[str, list[str]]] = {}
+    for place, lines in places.items():
+        for line in lines:
+            names = list(map(labels.without_derivative, line))
+            first, order = seen.setdefault(tuple(sorted(names)), (place, names))
+            if order != names and len(set(names)) == len(names):
+                raise InputError(
+                    f"{first} and {place} have the same labels in different orders. "
+                    "Put the numbers in one order, as labels do not rearrange them"
+                )
 
 
 def _without_spacers(a: Block, b: Block, c: Block) -> Block:

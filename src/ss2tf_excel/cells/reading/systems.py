@@ -3,12 +3,9 @@
 import re
 from collections.abc import Sequence
 
-import numpy as np
-
 from ss2tf_excel.cells import text
-from ss2tf_excel.cells.reading import options
+from ss2tf_excel.cells.reading import layouts, options
 from ss2tf_excel.cells.reading.grid import (
-    Grid,
     as_grid,
     is_blank,
     is_empty,
@@ -17,24 +14,24 @@ from ss2tf_excel.cells.reading.grid import (
     without_blank_end,
 )
 from ss2tf_excel.cells.reading.parameters import read_parameters
-from ss2tf_excel.cells.reading.rows import read_rows
-from ss2tf_excel.cells.text import expression, pasted
+from ss2tf_excel.cells.reading.rows import STACKED, read_rows
+from ss2tf_excel.cells.text import constructors, expression, pasted
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.conversion.expression import (
     VARIABLES,
     Node,
     Operation,
+    Parameters,
     TextError,
     transfer_function,
 )
-from ss2tf_excel.lti.models import MOST_STATES, Form, Model, StateSpace, TransferFunction, same_time
+from ss2tf_excel.lti.models import Form, StateSpace, TransferFunction, same_time
 from ss2tf_excel.lti.models.realization import check_proper
 from ss2tf_excel.lti.numerics import budget
 from ss2tf_excel.lti.numerics.polynomial import poly_of
 from ss2tf_excel.lti.systems import system_of
 from ss2tf_excel.lti.systems.system import System
 
-CORNER, DT = "ss", "dt"
 _TEXT_SECONDS = 1.0  # A call may hold six texts.
 
 
@@ -43,31 +40,55 @@ def read_form(value: object, name: str, parameters: object = None, dt: float | N
     grid = without_blank_end(rectangle(value, name))
     if not grid:
         raise InputError(f"{name} is blank. Give a number, text in s, or the cells of a system")
-    known = read_parameters(parameters)
-    grid, own = _without_dt(grid, name)
+    layouts.refuse_table(grid, name)
+    grid, stated = layouts.split_sample_time(grid, name)
+    own = options.sample_time(stated)
+    if dt and not own and (stated is not None or layouts.is_block(grid)):
+        raise InputError(f"{name} is continuous, and dt never samples. Use SYS.C2D")
+    dt = _agreed_time(own, dt, name)
+
+    cell = grid[0][0] if len(grid) == 1 == len(grid[0]) else None
+    known = _parameters(parameters, cell)
+    if layouts.is_block(grid):
+        return StateSpace(layouts.read_state_space(grid, name), dt)
+    if isinstance(cell, str) and (constructors.is_call(cell) or _is_expression(cell)):
+        with expression.located(name), budget.reserving(at_most=_TEXT_SECONDS):
+            return _from_text(cell, known, dt, name)
+    if cell is not None and (not isinstance(cell, str) or text.is_number(cell)):
+        return TransferFunction([poly_of([read_number(cell, name)])], poly_of([1]), dt)
+    *numerators, denominator = map(poly_of, read_rows(value if stated is None else grid, name))
+    return TransferFunction(numerators, denominator, dt)
+
+
+def _agreed_time(own: float | None, dt: float | None, name: str) -> float | None:
     if own and dt and not same_time(own, dt):
         raise InputError(
             f"{name} has the sample time {options.show(own)}, but dt is {options.show(dt)}"
         )
+    return own or dt
 
-    if is_block(grid):
-        if dt and not own:
+
+def _parameters(value: object, cell: object) -> Parameters:
+    if value is None:
+        return {}
+    cells = [c for row in rectangle(value, "parameters")[:2] for c in row if not is_blank(c)]
+    if cells and all(type(c) in (int, float) for c in cells):
+        raise InputError(
+            "parameters holds numbers but no names. For a numerator and a denominator, stack them "
+            f"in the first argument, {STACKED}"
+        )
+    return read_parameters(value, expression.names(cell) if isinstance(cell, str) else ())
+
+
+def _from_text(cell: str, known: Parameters, dt: float | None, name: str) -> TransferFunction:
+    if constructors.is_call(cell):
+        form = constructors.read(cell, known, name)
+        if dt and form.dt == 0:
             raise InputError(f"{name} is continuous, and dt never samples. Use SYS.C2D")
-        return StateSpace(_block(grid, name), own)
-    if len(grid) == 1 == len(grid[0]):
-        [[cell]] = grid
-        if isinstance(cell, str) and _is_expression(cell):
-            with expression.located(name), budget.reserving(at_most=_TEXT_SECONDS):
-                tree = expression.parse(cell)
-                _check_variable(
-                    [n for n in tree.walk() if n.kind is Operation.NAME or n.text == "pade"],
-                    own or dt,
-                )
-                return transfer_function(tree, known, own or dt)
-        if not isinstance(cell, str) or text.is_number(cell):
-            return TransferFunction([poly_of([read_number(cell, name)])], poly_of([1]), own or dt)
-    *numerators, denominator = map(poly_of, read_rows(value if own is None else grid, name))
-    return TransferFunction(numerators, denominator, own or dt)
+        return form._replace(dt=_agreed_time(options.sample_time(form.dt), dt, name))
+    tree = expression.parse(cell)
+    _check_variable([n for n in tree.walk() if n.kind is Operation.NAME or n.text == "pade"], dt)
+    return transfer_function(tree, known, dt)
 
 
 def read_system(
@@ -110,12 +131,28 @@ def read_parts(**given: object) -> list[Form]:
 
 
 def channel(
-    form: Form, input: object, output: object, *, one_input: bool = True, one_output: bool = False
+    form: Form,
+    input: object,
+    output: object,
+    *,
+    one_input: bool = True,
+    one_output: bool = False,
+    ranges: bool = False,
 ) -> Form:
-    """Keep the chosen input and output, or all where none is chosen and none need be."""
+    """Keep the chosen input and output, or all where none is chosen and none need be.
+
+    With `ranges`, the form was given as A, B and C, so an error may speak of those.
+    """
     outputs, inputs = form.shape
-    columns = options.choice(input, "input", inputs, needed=one_input)
-    return form.part(options.choice(output, "output", outputs, needed=one_output), columns)
+    by_input = by_output = "the block has"
+    if ranges:
+        by_input = f"B has {inputs} columns, so the model has"
+        by_output = f"C has {outputs} rows, so the model has"
+    elif isinstance(form, TransferFunction):
+        by_output = f"without the labels of SYS.SS, {outputs + 1} rows are a denominator and"
+    columns = options.choice(input, "input", inputs, needed=one_input, shown_by=by_input)
+    rows = options.choice(output, "output", outputs, needed=one_output, shown_by=by_output)
+    return form.part(rows, columns)
 
 
 def is_omitted(value: object, *, one_cell: bool = False) -> bool:
@@ -126,38 +163,15 @@ def is_omitted(value: object, *, one_cell: bool = False) -> bool:
     )
 
 
-def is_block(grid: Grid) -> bool:
-    return bool(grid and grid[0]) and _word(grid[0][0]) == CORNER and len(grid) > 1 < len(grid[0])
-
-
-def _word(cell: object) -> str:
-    return text.clean(cell).lower() if isinstance(cell, str) else ""
-
-
-def _without_dt(grid: Grid, name: str) -> tuple[Grid, float | None]:
-    rows = [
-        i
-        for i, row in enumerate(grid)
-        if _word(next((c for c in row if not is_blank(c)), "")) == DT
-    ]
-    if not rows or len(grid) == 1:
-        return grid, None
-    _, *rest = (cell for cell in grid[-1] if not is_blank(cell))
-    if rows != [len(grid) - 1] or not rest or not all(isinstance(cell, str) for cell in rest[1:]):
-        raise InputError(f"in {name}, the row dt must come last, and hold one sample time")
-    if not (body := without_blank_end(grid[:-1])):
-        raise InputError(f"{name} holds a sample time, but no system")
-    return body, options.sample_time(rest[0])
-
-
 def _is_expression(cell: str) -> bool:
     """Tell text in s from a matrix pasted as text."""
-    if text.is_number(cell) or re.search(r"[\[{\t]|array\(|matrix\(", cell):
+    if text.is_number(cell) or re.search(r"[{\t]|array\(|matrix\(", cell):
         return False
     try:
-        return len(pasted.split(cell) or ()) < 2
-    except ValueError:
-        return True
+        entries = pasted.split(cell)
+    except ValueError:  # A matrix with a fault has numbers alone, in brackets that enclose it all.
+        return "[" not in cell or bool(re.search(r"\]\s*[-+*/^(]|\[.*(?<![^\W\d])[sz]\b", cell))
+    return entries is None or (len(entries) < 2 and "[" not in cell)
 
 
 def _check_variable(names: Sequence[Node], dt: float | None) -> None:
@@ -167,35 +181,3 @@ def _check_variable(names: Sequence[Node], dt: float | None) -> None:
             raise TextError(node.place, "this is in s, and dt never samples. Use SYS.C2D")
         if node.text in VARIABLES and node.text != wanted:
             raise TextError(node.place, "text in z needs a sample time. Give it to SYS.TF as dt")
-
-
-def _block(grid: Grid, name: str) -> Model:
-    n, inputs = _count_labels(grid[0][1:], "u", name, "top row")
-    rows, outputs = _count_labels([row[0] for row in grid[1:]], "y", name, "first column")
-    if rows != n:
-        raise InputError(f"the block in {name} names {n} states across, but {rows} down")
-    if max(n, inputs, outputs) > MOST_STATES:
-        raise InputError(f"{name} passes the limit of {MOST_STATES} states, inputs or outputs")
-    cells = np.zeros((n + outputs, n + inputs))
-    for i, row in enumerate(grid[1:]):
-        for j, cell in enumerate(row[1:]):
-            if type(cell) is float and abs(cell) < 1e308:
-                cells[i, j] = cell
-            elif not is_blank(cell):
-                cells[i, j] = read_number(cell, f"{name}, row {i + 2}, column {j + 2}")
-    return Model(cells[:n, :n], cells[:n, n:], cells[n:, :n], cells[n:, n:])
-
-
-def _count_labels(line: Sequence[object], letter: str, name: str, place: str) -> tuple[int, int]:
-    words = list(map(_word, line))
-    states = sum(word.startswith("x") for word in words)
-    if states == len(words) or words != block_labels(states, letter, len(words) - states):
-        raise InputError(
-            f"the {place} of the block in {name} must read x1, x2, ... and then {letter}1, "
-            f"{letter}2, ... Select the whole block, with # after its first cell"
-        )
-    return states, len(words) - states
-
-
-def block_labels(states: int, letter: str, count: int) -> list[str]:
-    return [f"x{k + 1}" for k in range(states)] + [f"{letter}{k + 1}" for k in range(count)]

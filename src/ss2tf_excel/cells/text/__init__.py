@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from ss2tf_excel.errors import InputError
 
 _CLEAN = str.maketrans({"−": "-", "–": "-", "\u200b": None, "\ufeff": None})
+_CLEAN |= dict.fromkeys(map(ord, "′\u2019"), "'")  # a prime, also as autocorrect leaves it
 _CLEAN |= {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}  # full-width forms
 _DECIMAL = r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
 _NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")

@@ -3,26 +3,42 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
+
+import flint
 
 from ss2tf_excel.cells import text
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.conversion.expression import FUNCTIONS, LONGEST, Node, Operation, TextError
+from ss2tf_excel.lti.conversion.expression import (
+    FUNCTIONS,
+    LONGEST,
+    VARIABLES,
+    Node,
+    Operation,
+    Parameters,
+    TextError,
+    transfer_function,
+)
 
 _DEEPEST = 40
 _RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
-NAME = rf"[^\W\d{_RAISED}][^\W{_RAISED}]*"
+NAME = rf"[^\W\d{_RAISED}][^\W{_RAISED}]*'*"
 _TOKEN = re.compile(
     r"[^\S\r\n]*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
-    rf"|(?P<name>{NAME})|(?P<raised>⁻?[{_RAISED[1:]}]+)|(?P<sign>\*\*|[-+*/^(),×·])|(?P<other>.))",
+    rf"|(?P<name>{NAME})|(?P<raised>⁻?[{_RAISED[1:]}]+)|(?P<sign>\*\*|[-+*/^(),×·\[\]])|(?P<other>.))",
     re.DOTALL,
 )
-_SAME_SIGN = {"**": "^", "×": "*", "·": "*"}
+_SAME_SIGN = {"**": "^", "×": "*", "·": "*", "[": "(", "]": ")"}
 _TITLE = re.compile(rf"\s*{NAME}\s*(?:\(\s*[sz]\s*\)\s*)?=")
 # These would otherwise be read as a name times a bracket.
 _OTHER_FUNCTIONS = re.compile(
     r"abs|ln|log10|log2|a(?:rc)?(?:sin|cos|tan)2?|(?:sin|cos|tan)h|cot|sec|csc|sign"
 )
+_OF_ROWS = re.compile(r"(?:tf|zpk|conv)\s*\(\s*(?:[\['\"]|[^()]*,)")
+# In MATLAB these set entries apart, so [1 -2] and [a b] are no sum and no product.
+_BETWEEN_ENTRIES = re.compile(r"[\w.)'] +[-+]?[\w.(]")
+
+Complex: TypeAlias = tuple[flint.fmpq, flint.fmpq]  # the real and the imaginary part
 
 
 class _Token(NamedTuple):
@@ -41,7 +57,38 @@ def located(where: str) -> Iterator[None]:
 
 
 def parse(source: str) -> Node:
-    source = text.in_ascii(source).rstrip()
+    """Give the tree of a text, or refuse with the place of its fault."""
+    tokens = _tokens(source)
+    parser = _Parser(tokens, text.in_ascii(source))
+    tree = parser.sum(0)
+    parser.expect("end")
+    return tree
+
+
+def names(source: str) -> set[str]:
+    """List the names in a text, whether or not it can be parsed."""
+    return {token.text for token in _tokens(source[:LONGEST]) if token.kind == "name"}
+
+
+def constant(source: str, parameters: Parameters, *, complex_too: bool = False) -> Complex:
+    """Work out text such as 2*pi*100, or with `complex_too` -1+2i. Refuses as `parse` does."""
+
+    def with_unit(node: Node) -> Node:
+        """Let the variable stand for i, which a sum such as -1+2i holds only once."""
+        if node.kind is Operation.NAME and node.text in VARIABLES:
+            raise TextError(node.place, f"{node.text} cannot stand in a constant")
+        if complex_too and node.text in ("i", "j") and node.text not in parameters:
+            return node._replace(text=VARIABLES[0])
+        return node._replace(parts=tuple(map(with_unit, node.parts)))
+
+    form = transfer_function(with_unit(parse(source)), parameters, None).monic()
+    if form.degree > 1 or form.denominator.degree():
+        raise TextError(1, "write a complex number as a + bi")
+    return form.numerators[0][0], form.numerators[0][1]
+
+
+def _tokens(source: str) -> list[_Token]:
+    source = text.in_ascii(source).rstrip().removesuffix(";").rstrip()
     if len(source) > LONGEST:
         raise TextError(LONGEST, f"the text passes the limit of {LONGEST:,} characters")
     title = _TITLE.match(source)
@@ -58,15 +105,12 @@ def parse(source: str) -> Node:
             tokens.append(
                 _Token(_SAME_SIGN.get(written, written) if kind == "sign" else kind, written, place)
             )
-    parser = _Parser([*tokens, _Token("end", "", len(source) + 1)])
-    tree = parser.sum(0)
-    parser.expect("end")
-    return tree
+    return [*tokens, _Token("end", "", len(source) + 1)]
 
 
 class _Parser:
-    def __init__(self, tokens: list[_Token]) -> None:
-        self._tokens = tokens[::-1]
+    def __init__(self, tokens: list[_Token], source: str) -> None:
+        self._tokens, self._source = tokens[::-1], source
 
     @property
     def next(self) -> _Token:
@@ -141,9 +185,13 @@ class _Parser:
                 raise TextError(place, "the number is beyond Excel's range")
             return Node(Operation.NUMBER, place, written)
         if kind == "(":
-            inner = self.sum(depth + 1)
-            self.expect(")")
-            return inner
+            return self._bracket(_Token(kind, written, place), depth)
+        if _OF_ROWS.match(self._source, place - 1):
+            raise TextError(
+                place,
+                "tf or zpk must be the whole text, with plain rows in it, as in tf([1 2],[1 3 5]). "
+                "Otherwise write it in s",
+            )
         if written not in (*FUNCTIONS, "pade"):
             if self.next.kind == "(" and _OTHER_FUNCTIONS.fullmatch(written.lower()):
                 raise TextError(
@@ -152,12 +200,31 @@ class _Parser:
             if self.next.kind == "(" and written.lower() in FUNCTIONS:
                 raise TextError(place, f"write the function {written} in lower case")
             return Node(Operation.NAME, place, written)
-        self.expect("(")
+        opening = self.expect("(")
         arguments = [self.sum(depth + 1)]
         if written == "pade":
             if self.next.kind != ",":
                 raise TextError(place, "pade needs a delay and an order, as in pade(0.5, 2)")
             self.expect(",")
             arguments.append(self.sum(depth + 1))
-        self.expect(")")
+        self._close(opening)
         return Node(Operation.CALL, place, written, tuple(arguments))
+
+    def _bracket(self, opening: _Token, depth: int) -> Node:
+        if opening.text == "[":
+            inside = self._source[opening.place :].partition("]")[0]
+            is_row = _BETWEEN_ENTRIES.search(inside) or "," in inside.partition("pade")[0]
+            if is_row and not names(inside) & {*VARIABLES, "pade"}:
+                raise TextError(
+                    opening.place,
+                    "this looks like a row of coefficients. Write it in s, or as the whole text "
+                    "tf([1 2],[1 3 5])",
+                )
+        inner = self.sum(depth + 1)
+        self._close(opening)
+        return inner
+
+    def _close(self, opening: _Token) -> None:
+        closing = self.expect(")")
+        if opening.text + closing.text not in ("()", "[]"):
+            raise TextError(closing.place, f"{closing.text} cannot close {opening.text}")

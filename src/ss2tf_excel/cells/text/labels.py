@@ -69,7 +69,8 @@ def is_label(cell: object) -> bool:
 def is_formula(cell: str) -> bool:
     """Tell whether text reads like an entry in symbols, such as "-k/m" or "1/L"."""
     cleaned = text.clean(cell).lower()[:_LONGEST]
-    plain = re.fullmatch(r"[-+*/^().\w ]*", cleaned) and not _NUMBER_LIKE.fullmatch(cleaned)
+    plain = re.fullmatch(r"[-+*/^().'\w ]*", cleaned) and not _NUMBER_LIKE.fullmatch(cleaned)
+    plain = None if cleaned.endswith("/dt") else plain
     return bool(plain and re.search(r"^-|[*/^]", cleaned) and re.search(r"[^\W\d]", cleaned))
 
 
@@ -86,6 +87,14 @@ def is_mistyped_number(cell: object) -> bool:
 def may_be_symbol(label: str) -> bool:
     """Tell a note such as "numerator" from what may be an entry, such as "K" or "2*zeta"."""
     return bool(_SYMBOL.fullmatch(text.clean(label).lower()[:_LONGEST]))
+
+
+def without_derivative(label: str) -> str:
+    """Give the state that labels such as "dx/dt", "x'" and "x_dot" speak of."""
+    match = re.fullmatch(
+        r"d\(?(.+?)\)? ?/ ?dt|d/dt ?\(?(.+?)\)?|(.+?)(?:'|[ _]?dot)", label[:_LONGEST]
+    )
+    return match[match.lastindex or 0] if match else label
 
 
 def common_factor(cell: object) -> int | None:

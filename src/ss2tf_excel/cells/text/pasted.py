@@ -18,7 +18,7 @@ _ARRAY = re.compile(
     r"(?:,\s*(?:dtype\s*=\s*)?['\"]?(?:np\.|numpy\.)?(float|double|int)[0-9]*['\"]?)?[\s,]*\)",
     re.DOTALL,
 )
-_TRANSPOSED = re.compile(r"(?:\.?['\u2019]|\.T|\.transpose\(\))\Z")
+_TRANSPOSED = re.compile(r"(?:\.?'|\.T|\.transpose\(\))\Z")
 _COMMENT = re.compile(
     r"(?m)^ *%\{ *$(?s:(?!%\{).)*?^ *%\} *$|\(\*(?s:(?!\(\*).)*?\*\)|(?<![\w.])[%#].*"
 )

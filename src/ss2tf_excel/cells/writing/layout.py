@@ -7,7 +7,7 @@ from enum import Enum
 import numpy as np
 
 from ss2tf_excel.cells import Cell, Rectangle
-from ss2tf_excel.cells.reading.systems import CORNER, DT, block_labels
+from ss2tf_excel.cells.reading.layouts import CORNER, DT, block_labels
 from ss2tf_excel.lti.models import Form, Model, Rows, StateSpace, TransferFunction
 from ss2tf_excel.lti.numerics import SMALLEST, Reals
 from ss2tf_excel.lti.numerics.polynomial import rounded_rows

@@ -30,7 +30,9 @@ def converted(
 
     used = sorted({k for row in places for k in row})
     budget.spend(costs.text_entries(len(used)), Symbols.advice)
-    symbols = Symbols([entries[k][0] for k in used], read_parameters(parameters))
+    trees = [entries[k][0] for k in used]
+    names = {node.text for tree in trees for node in tree.walk()}
+    symbols = Symbols(trees, read_parameters(parameters, names))
     values = {}
     for k in used:
         with expression.located(entries[k][1]):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ss2tf_excel.cells import Rectangle
+from ss2tf_excel.cells import IN_FREQUENCY, IN_TIME, ROOTS, Rectangle
 from ss2tf_excel.cells.reading import options, points
 from ss2tf_excel.cells.writing import layout
 from ss2tf_excel.cells.writing.layout import Gap
@@ -21,26 +21,24 @@ from ss2tf_excel.lti.time.response import response
 from ss2tf_excel.lti.time.simulate import simulate
 from ss2tf_excel.lti.time.stepinfo import STEP_FACTS, USUAL_BAND, step_facts
 
-_IN_TIME = "time", "response"
-
 
 def zpk(system: System, gap: Gap) -> Rectangle:
     """Lay out the gain, then the zeros, then the poles."""
     rows: list[list[float | str]] = [["gain", double_or_nan(system.gain()), 0.0, "", ""]]
     for label, kind in ("zero", Kind.ZEROS), ("pole", Kind.POLES):
         rows += [[label, *row] for row in facts.modes(system, kind)]
-    return layout.table(rows, ["kind", "real", "imaginary", "natural frequency", "damping"], gap)
+    return layout.table(rows, ROOTS, gap)
 
 
 def frequency_response(system: System, frequencies: object, unit: object, gap: Gap) -> Rectangle:
     given, (label, radians) = points.read_frequencies(frequencies), _read_unit(unit)
-    header = f"frequency ({label})", "magnitude (dB)", "phase (deg)"
+    header = f"frequency ({label})", *IN_FREQUENCY
     return layout.columns(header, bode(system, given, radians), gap)
 
 
 def time_response(system: System, times: object, gap: Gap, *, step: bool) -> Rectangle:
     found = response(system, points.read_times(times, system.dt), step=step)
-    return layout.columns(_IN_TIME, found, gap)
+    return layout.columns(IN_TIME, found, gap)
 
 
 def simulation(system: System, signal: object, times: object) -> Rectangle:
@@ -50,7 +48,7 @@ def simulation(system: System, signal: object, times: object) -> Rectangle:
         if system.dt is None:
             raise InputError("a continuous system needs times, one for each value of the signal")
         clock = sample_times(np.arange(len(values), dtype=float), system.dt)
-    return layout.columns(_IN_TIME, (clock, simulate(system, values, clock)), layout.SKIPPED)
+    return layout.columns(IN_TIME, (clock, simulate(system, values, clock)), layout.SKIPPED)
 
 
 def loop_margins(loop: System, unit: object) -> Rectangle:

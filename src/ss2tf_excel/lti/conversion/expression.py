@@ -30,6 +30,7 @@ _MOST_TERMS = 100_000  # on the way to a result that must fit in a cell
 _MOST_BITS = 100_000  # of one coefficient
 
 Multi: TypeAlias = flint.fmpq_mpoly
+Parameters: TypeAlias = Mapping[str, flint.fmpq]
 
 
 class Operation(Enum):
@@ -66,6 +67,7 @@ class TextError(InputError):
 
     def __init__(self, place: int, problem: str) -> None:
         super().__init__(f"at character {place}: {problem}")
+        self.problem = problem
 
 
 class Algebra:
@@ -73,7 +75,7 @@ class Algebra:
 
     advice = "Write it more simply"
 
-    def __init__(self, parameters: Mapping[str, flint.fmpq], symbols: int = 0) -> None:
+    def __init__(self, parameters: Parameters, symbols: int = 0) -> None:
         self.parameters = parameters
         self.context = flint.fmpq_mpoly_ctx.get(("x", 1 + symbols), "lex")
         self.one = self.context.constant(1)
@@ -225,9 +227,7 @@ class Algebra:
         return Ratio(top, bottom)
 
 
-def transfer_function(
-    tree: Node, parameters: Mapping[str, flint.fmpq], dt: float | None
-) -> TransferFunction:
+def transfer_function(tree: Node, parameters: Parameters, dt: float | None) -> TransferFunction:
     """Work out text in s or z. Refuses, with its place, a name with no value or a division by 0."""
 
     def in_one_variable(multi: Multi) -> Poly:

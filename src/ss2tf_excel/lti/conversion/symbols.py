@@ -1,18 +1,19 @@
 """Expressions in which names stay names, and how they are written."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import reduce
 
 import flint
 
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.conversion import expression
-from ss2tf_excel.lti.conversion.expression import LONGEST, Algebra, Multi, Node, Ratio
+from ss2tf_excel.lti.conversion.expression import LONGEST, Algebra, Multi, Node, Parameters, Ratio
 
 _ADVICE = "Give some names values in parameters"
 TOO_LONG = f"the result passes a cell's {LONGEST:,} characters. {_ADVICE}"
 _MOST_SYMBOLS = 300
+_MOST_FACTORED = 200  # terms of a coefficient in which a power is looked for
 _SHORT = 10**12  # sqrt(4) is worked out; sqrt(2), whose fraction is longer than this, stays.
 
 
@@ -21,7 +22,7 @@ class Symbols(Algebra):
 
     advice = _ADVICE
 
-    def __init__(self, trees: list[Node], parameters: Mapping[str, flint.fmpq]) -> None:
+    def __init__(self, trees: list[Node], parameters: Parameters) -> None:
         wholes = {
             _key(n)
             for tree in trees
@@ -68,7 +69,8 @@ class Symbols(Algebra):
         scale = flint.fmpq(
             math.lcm(*(int(x.q) for x in numbers)), math.gcd(*(int(x.p) for x in numbers))
         )
-        leading = self._terms(self.coefficients(rows[-1])[0])[0][0]
+        first = self.coefficients(rows[-1])[0]
+        leading = (self._with_powers(first) or self._terms(first)[0])[0]
         return [row * (scale if leading > 0 else -scale) for row in rows]
 
     def coefficients(self, poly: Multi, length: int = 0) -> list[Multi]:
@@ -94,6 +96,8 @@ class Symbols(Algebra):
 
     def text(self, poly: Multi) -> str:
         """Write a polynomial that is free of s."""
+        if factored := self._with_powers(poly):
+            return _fitting(_product(*factored))
         return _fitting(_sum([_product(number, factors) for number, factors in self._terms(poly)]))
 
     def _quotient(self, ratio: Ratio) -> str:
@@ -111,7 +115,9 @@ class Symbols(Algebra):
             range(len(coefficients) - 1, -1, -1), coefficients, strict=True
         ):
             variable = [_power("s", power)] if power else []
-            if len(coefficient) == 1:
+            if factored := self._with_powers(coefficient):
+                written.append(_product(factored[0], factored[1] + variable))
+            elif len(coefficient) == 1:
                 [(number, factors)] = self._terms(coefficient)
                 written.append(_product(number, factors + variable))
             elif len(coefficient):
@@ -121,6 +127,25 @@ class Symbols(Algebra):
                 bracket = f"({self.text(coefficient / (shared * number))})"
                 written.append(_product(number, [*self._terms(shared)[0][1], bracket, *variable]))
         return written
+
+    def _with_powers(self, poly: Multi) -> tuple[flint.fmpq, list[str]] | None:
+        """Give the number and the factors of what holds a power of a sum, such as (1 - D)^3."""
+        if not 2 < len(poly) <= _MOST_FACTORED:
+            return None
+        self.pay(poly, poly, 8)
+        shared = poly.term_content()
+        number, factors = (poly / shared).factor_squarefree()
+        if all(power == 1 for _, power in factors):
+            return None
+        written = self._terms(shared)[0][1]
+        bases: dict[int, Multi] = {}
+        for factor, power in factors:  # FLINT may split the factors of one power, or may not.
+            bases[power] = bases.get(power, self.one) * factor
+        for power, base in sorted(bases.items()):
+            sign = -1 if base(*[0] * self.context.nvars()) < 0 else 1  # as in 1 - D
+            number *= sign**power
+            written.append(_power(f"({self.text(sign * base)})", power))
+        return number, written
 
     def _terms(self, poly: Multi) -> list[tuple[flint.fmpq, list[str]]]:
         """Give each term's number and factors: names in alphabetical order, added terms first."""

@@ -91,7 +91,7 @@ def sampled_exactly(form: TransferFunction, how: Sampler) -> TransferFunction:
     if not (form.is_proper or weight):
         raise InputError(
             f'the system is improper, so "{how.method.value}" cannot sample it. '
-            'Use "backward", or else "tustin"'
+            'Use "backward". "tustin" can too, but puts a pole at z = −1'
         )
     if form.is_gain:
         polys = form.polynomials

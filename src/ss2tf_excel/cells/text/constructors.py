@@ -1,0 +1,113 @@
+"""MATLAB's `tf([1 2],[1 3 5])` and `zpk([-1],[-2 -3],5)` as text: parsed, never evaluated."""
+
+import math
+import re
+from collections import Counter
+
+import flint
+
+from ss2tf_excel.cells import text
+from ss2tf_excel.cells.text import expression, pasted
+from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.conversion.expression import MOST_DEGREE, Parameters, TextError
+from ss2tf_excel.lti.models import TransferFunction
+from ss2tf_excel.lti.numerics import Poly, budget, costs
+from ss2tf_excel.lti.numerics.polynomial import bits_of
+from ss2tf_excel.lti.numerics.rationals import rounded
+
+_CALL = re.compile(
+    rf"(?:>>>?\s*)?(?:{expression.NAME}\s*=\s*)?(?:\w+\.)?(tf|zpk)\s*\((.*)\)\s*;?", re.DOTALL
+)
+_PARTS = {"tf": ("numerator", "denominator"), "zpk": ("zeros", "poles", "gain")}
+_EXAMPLES = {"tf": "tf([1 2],[1 3 5])", "zpk": "zpk([-1],[-2 -3],5)"}
+
+
+def _call(cell: str) -> tuple[str, list[str]]:
+    """Give the function and its arguments, or no arguments if the text is not just one call."""
+    if not (match := _CALL.fullmatch(text.clean(cell))):
+        return "", []
+    arguments, depth = [""], 0
+    for mark in match[2]:
+        if (depth := depth + (mark in "([") - (mark in ")]")) < 0:
+            return "", []
+        if mark == "," and not depth:
+            arguments.append("")
+        else:
+            arguments[-1] += mark
+    return match[1], [argument.strip() for argument in arguments]
+
+
+def is_call(cell: str) -> bool:
+    """Tell a call from a product, such as tf(s+1) where tf is a parameter."""
+    return len(_call(cell)[1]) > 1
+
+
+def read(cell: str, parameters: Parameters, name: str) -> TransferFunction:
+    """Give the exact transfer function. Its sample time is as written, and not yet checked."""
+    function, arguments = _call(cell)
+    parts = (*_PARTS[function], "sample time")
+    if len(arguments) not in (len(parts) - 1, len(parts)):
+        raise InputError(
+            f"in {name}, {function} takes its {', '.join(parts[:-1])} and perhaps a sample time, "
+            f"as in {_EXAMPLES[function]}"
+        )
+    wheres = [f"in {name}, the {part} of {function}" for part in parts]
+    given = [
+        _entries(argument, where, parameters, complex_too=function == "zpk" and k < 2)
+        for k, (argument, where) in enumerate(zip(arguments, wheres, strict=False))
+    ]
+    for entries, where in list(zip(given, wheres, strict=False))[2:]:
+        if len(entries) != 1:
+            raise InputError(f"{where} must be one number")
+
+    if function == "tf":
+        num, den = (Poly([real for real, _ in reversed(entries)]) for entries in given[:2])
+    else:
+        num, den = map(with_roots, given[:2], wheres)
+        num *= given[2][0][0]
+    if not den:
+        raise InputError(f"{wheres[1]} is 0")
+    dt = rounded(given[-1][0][0]) if len(given) == len(parts) else None
+    return TransferFunction([num], den, dt, exact=True)
+
+
+def _entries(
+    argument: str, where: str, parameters: Parameters, *, complex_too: bool
+) -> list[expression.Complex]:
+    rows: pasted.Entries = []
+    if not re.fullmatch(r"\[\s*\]", argument):
+        with text.blaming(where):
+            rows = (pasted.split(argument, symbols=True) if "[" in argument else None) or [
+                [argument]
+            ]
+    if rows[1:] and rows[0][1:]:
+        raise InputError(f"{where} must be one row. For several outputs, use rows of cells")
+    entries = [entry for row in rows for entry in row]
+    if len(entries) > MOST_DEGREE + (not complex_too):
+        raise InputError(f"{where} passes the limit of degree {MOST_DEGREE}")
+
+    def value(entry: str) -> expression.Complex:
+        try:
+            return expression.constant(entry, parameters, complex_too=complex_too)
+        except TextError as error:
+            raise InputError(f"{where} holds {text.quote(entry)}: {error.problem}") from None
+
+    return list(map(value, entries))
+
+
+def with_roots(roots: list[expression.Complex], where: str) -> Poly:
+    """Give the monic polynomial of these roots, or refuse a complex one that has no conjugate."""
+    counts = Counter(roots)
+    for (real, imaginary), count in counts.items():
+        if count > counts[real, -imaginary]:
+            raise InputError(
+                f"{where}: {rounded(real):.6g}{rounded(imaginary):+.6g}i has no conjugate. "
+                "Complex roots come in pairs"
+            )
+    factors = [
+        Poly([-real, 1]) ** 2 + imaginary**2 if imaginary else Poly([-real, 1])
+        for real, imaginary in roots
+        if imaginary >= 0
+    ]
+    budget.spend(costs.polynomial_products(len(roots), bits_of(*factors)), "Write it more simply")
+    return math.prod(factors, start=Poly([flint.fmpq(1)]))
