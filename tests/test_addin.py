@@ -42,6 +42,8 @@ ARGUMENTS = {
     "SYS.SIMULATE": "system signal times input output",
     "SYS.MARGIN": "loop unit input output",
     "SYS.STEPINFO": "system band input output",
+    "SYS.GET": "system facts unit band input output",
+    "SYS.RLOCUS": "loop gains input output",
 }
 
 

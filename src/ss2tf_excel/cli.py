@@ -13,7 +13,7 @@ from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
-from ss2tf_excel.errors import WorkbookError
+from ss2tf_excel.errors import SENTENCE, WorkbookError
 from ss2tf_excel.workbook import printing
 from ss2tf_excel.workbook.commands import check, evaluate, recalculate
 
@@ -98,7 +98,7 @@ def _eval(formula: str, as_json: bool) -> int:
     rows, error, doubt = evaluate(formula)
     if as_json:
         print(printing.as_json(rows))
-    elif not error or len(rows[0]) > 1 or len(rows) > 2:
+    elif not error or len(rows[0]) > 1 or any(not str(c).startswith(SENTENCE) for [c] in rows[1:]):
         print(printing.grid(rows))
     if doubt:
         print(f"warning: {doubt}", file=sys.stderr)

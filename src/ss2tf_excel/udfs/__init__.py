@@ -2,9 +2,11 @@
 
 from ss2tf_excel.udfs.analysing import (
     sys_bode,
+    sys_get,
     sys_impulse,
     sys_info,
     sys_margin,
+    sys_rlocus,
     sys_simulate,
     sys_step,
     sys_stepinfo,
@@ -30,4 +32,5 @@ FUNCTIONS = register(
     *(ss2zpk, ss_bode, ss_step, ss_impulse, ss2tf_info),
     *(sys_ss, sys_tf, sys_series, sys_parallel, sys_feedback, sys_c2d, sys_sections),
     *(sys_bode, sys_step, sys_impulse, sys_zpk, sys_info, sys_simulate, sys_margin, sys_stepinfo),
+    *(sys_get, sys_rlocus),
 )

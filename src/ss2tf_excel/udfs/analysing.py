@@ -4,6 +4,7 @@ from ss2tf_excel.cells import Rectangle
 from ss2tf_excel.cells.reading.systems import read_system
 from ss2tf_excel.cells.writing import tables
 from ss2tf_excel.cells.writing.layout import SKIPPED
+from ss2tf_excel.cells.writing.named_facts import named_facts
 from ss2tf_excel.cells.writing.summary import summary
 from ss2tf_excel.udfs.registration import worksheet_function
 
@@ -57,17 +58,34 @@ def sys_simulate(
     return tables.simulation(read_system(system, input, output, proper=True), signal, times)
 
 
-@worksheet_function(loop="The open loop, which is to be closed with negative unit feedback.")
+@worksheet_function()
 def sys_margin(loop: object, unit: object, input: object, output: object) -> Rectangle:
     """Lists a loop's stability when closed, its gain, phase and delay margins, its range of stable
     gains and its peak sensitivity."""
     return tables.loop_margins(read_system(loop, input, output, name="loop"), unit)
 
 
-@worksheet_function(
-    band="The band for settling, as a share of the final value. The default is 0.02."
-)
+@worksheet_function()
 def sys_stepinfo(system: object, band: object, input: object, output: object) -> Rectangle:
     """Lists the final value, rise time, settling time, overshoot, undershoot and peak of a system's
     step response."""
     return tables.step_table(read_system(system, input, output, proper=True), band)
+
+
+@worksheet_function(
+    facts='A name, or a range of names: any label of SYS.MARGIN or SYS.STEPINFO, "DC gain", '
+    '"stability", "bandwidth", "peak gain", "least damping", "controllable" and others.',
+)
+def sys_get(
+    system: object, facts: object, unit: object, band: object, input: object, output: object
+) -> Rectangle:
+    """Gives named facts, one per cell, and #N/A where a number would mislead. Margins close the
+    loop. All others describe the system itself: pass SYS.FEEDBACK(loop) for the closed loop's."""
+    return named_facts(system, facts, unit, band, input, output)
+
+
+@worksheet_function(gains="The gains, in any order and spacing. Leave out to have them chosen.")
+def sys_rlocus(loop: object, gains: object, input: object, output: object) -> Rectangle:
+    """Tabulates the root locus: the poles of the loop closed round each gain, with two columns for
+    each branch."""
+    return tables.locus(read_system(loop, input, output, name="loop"), gains)

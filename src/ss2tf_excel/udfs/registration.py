@@ -22,6 +22,8 @@ _SHARED_HELP = {
     "times": "The times, in any order and spacing. Leave out to have them chosen.",
     "frequencies": "The frequencies, in any order and spacing. Leave out to have them chosen.",
     "unit": 'The unit of the frequencies: "rad/s" (default) or "Hz".',
+    "loop": "The open loop, which is to be closed with negative unit feedback.",
+    "band": "The band for settling, as a share of the final value. The default is 0.02.",
     "parameters": "A range with names in its first column and their numbers in its second.",
     **dict.fromkeys(
         ("system", "tf"),

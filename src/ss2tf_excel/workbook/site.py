@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from ss2tf_excel.errors import SENTENCE
 from ss2tf_excel.workbook.address import Area, Position, a1, qualified
 from ss2tf_excel.workbook.book import (
     NOT_AVAILABLE,
@@ -60,7 +61,12 @@ class Site:
     @property
     def failure(self) -> str:
         """What went wrong, if it calls one of our functions."""
-        return (self.ours and ((self.kept_because and self.why_doubted) or self.error)) or ""
+        # SYS.GET's #N/A, for a fact that does not exist, is an answer.
+        absent = self.sentence and not self.sentence.startswith(SENTENCE)
+        error = (
+            None if absent and self.rows and self.rows[0][0] == NOT_AVAILABLE else self.error
+        )
+        return (self.ours and ((self.kept_because and self.why_doubted) or error)) or ""
 
     @property
     def why_doubted(self) -> str:

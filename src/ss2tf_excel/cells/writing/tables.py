@@ -9,6 +9,7 @@ from ss2tf_excel.cells.reading import options, points
 from ss2tf_excel.cells.writing import layout
 from ss2tf_excel.cells.writing.layout import Gap
 from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.design.locus import root_locus
 from ss2tf_excel.lti.frequency.bode import bode
 from ss2tf_excel.lti.frequency.margins import MARGINS, ClosedLoop, margins
 from ss2tf_excel.lti.numerics.rationals import double_or_nan
@@ -31,7 +32,7 @@ def zpk(system: System, gap: Gap) -> Rectangle:
 
 
 def frequency_response(system: System, frequencies: object, unit: object, gap: Gap) -> Rectangle:
-    given, (label, radians) = points.read_frequencies(frequencies), _read_unit(unit)
+    given, (label, radians) = points.read_frequencies(frequencies), read_unit(unit)
     header = f"frequency ({label})", *IN_FREQUENCY
     return layout.columns(header, bode(system, given, radians), gap)
 
@@ -52,9 +53,18 @@ def simulation(system: System, signal: object, times: object) -> Rectangle:
 
 
 def loop_margins(loop: System, unit: object) -> Rectangle:
-    closed, unit_and_size = ClosedLoop(loop), _read_unit(unit)
+    closed, unit_and_size = ClosedLoop(loop), read_unit(unit)
     found = _facts(loop, margins(closed, MARGINS), MARGINS, *unit_and_size)
     return [["closed loop", stability(closed).value, ""], *found]
+
+
+def locus(loop: System, gains: object) -> Rectangle:
+    chosen, poles = root_locus(loop, points.read_points(gains, "gains"))
+    parts = (
+        np.where(np.isfinite(poles), poles, complex(math.nan, math.nan)).copy(order="C").view(float)
+    )
+    names = (f"{part} {k + 1}" for k in range(poles.shape[1]) for part in ("real", "imaginary"))
+    return layout.columns(["gain", *names], [chosen, *parts.T], layout.SKIPPED)
 
 
 def step_table(system: System, band: object) -> Rectangle:
@@ -89,7 +99,7 @@ def _facts(
     )
 
 
-def _read_unit(unit: object) -> tuple[str, float]:
+def read_unit(unit: object) -> tuple[str, float]:
     """Give the unit of frequency, and its size in rad/s."""
     label = options.word(unit, "unit", ("rad/s", "Hz")) or "rad/s"
     return label, math.tau if label == "Hz" else 1.0

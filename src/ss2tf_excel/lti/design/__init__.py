@@ -1,1 +1,1 @@
-"""Making new systems from old: connecting and sampling."""
+"""Making new systems from old: connecting, sampling, and closing loops."""

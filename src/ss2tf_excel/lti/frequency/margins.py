@@ -19,8 +19,8 @@ from ss2tf_excel.lti.systems import system_of
 from ss2tf_excel.lti.systems.rational import RationalSystem
 from ss2tf_excel.lti.systems.system import Kind, System
 
-_TIE = 1e-12
-_ONE = TransferFunction([Poly([1])], Poly([1]))
+TIE = 1e-12  # Of values that differ by less, the one at the lowest frequency counts.
+ONE = TransferFunction([Poly([1])], Poly([1]))
 MARGINS = {  # and their units
     "gain_margin": "dB",
     "phase_crossover": "rad/s",
@@ -107,7 +107,7 @@ class Margins:
 def _nearest(crossings: list[tuple[float, float]]) -> tuple[float | None, float]:
     """Of crossings that rounding alone tells apart, give the first."""
     least = min((abs(margin) for _, margin in crossings), default=math.inf)
-    ties = (c for c in crossings if abs(c[1]) <= least + _TIE * (1 + least))
+    ties = (c for c in crossings if abs(c[1]) <= least + TIE * (1 + least))
     return next(ties, (None, math.inf))
 
 
@@ -117,7 +117,7 @@ class ClosedLoop(RationalSystem):
     def __init__(self, loop: System) -> None:
         self.loop = loop
         num, den = nominal_ratio(loop, AS_STORED)
-        closed = feedback([TransferFunction([num], den), _ONE])
+        closed = feedback([TransferFunction([num], den), ONE])
         if not closed.is_proper and loop.order >= num.degree():
             raise InputError("the loop has no solution: its gain at high frequencies is −1")
         super().__init__(TransferFunction([num], num + den, loop.dt))
@@ -134,6 +134,6 @@ class ClosedLoop(RationalSystem):
         return [num, num + den]
 
     def is_defective(self, pole: complex, count: int, reach: float) -> bool:
-        return count > 1 and system_of(feedback([self.loop.form, _ONE])).is_defective(
+        return count > 1 and system_of(feedback([self.loop.form, ONE])).is_defective(
             pole, count, reach
         )

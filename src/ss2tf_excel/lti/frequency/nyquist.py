@@ -126,9 +126,17 @@ class Nyquist:
 
     def peak_sensitivity(self) -> float:
         """Give the largest ln |1 / (1 + L)|²."""
-        W = self.U + 2 * self.R + self.V
-        inner = self._clear_of(self._stationary_points(self.V, W), self.poles)
-        return max(_log_ratio(self.V, W, x) for x in (flint.fmpq(), *inner, None))
+        return max(log for _, log in self.extremes(self.V, self.U + 2 * self.R + self.V))
+
+    def extremes(self, top: Poly, bottom: Poly) -> list[tuple[float, float]]:
+        """Give the frequency and ln(top / bottom) at both ends, and wherever it turns between."""
+        inner = self._clear_of(self._stationary_points(top, bottom), self.poles)
+        points = flint.fmpq(), *inner, None
+        return [(self.frequency(x), _log_ratio(top, bottom, x)) for x in points]
+
+    def level_crossings(self, squared_gain: flint.fmpq) -> list[float]:
+        """Give the frequencies, rising, at which |L|² has a value."""
+        return list(map(self.frequency, self._positive_roots(self.U - squared_gain * self.V)))
 
     def _clear_of(
         self, points: list[flint.fmpq], roots: list[tuple[float, float]]

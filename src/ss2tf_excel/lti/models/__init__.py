@@ -47,6 +47,11 @@ class Model(NamedTuple):
     def whole(self) -> bool:
         return all(map(is_whole, self))
 
+    @property
+    def dual(self) -> "Model":
+        """The transpose, which is controllable where this model is observable."""
+        return Model(self.A.T, self.C.T, self.B.T, self.D.T)
+
     def with_a_state(self) -> "Model":
         """Give a pure gain one idle state, as SciPy does: a range cannot be empty."""
         if self.states:

@@ -10,7 +10,7 @@ from itertools import cycle
 
 import numpy as np
 
-from ss2tf_excel.lti.models import LARGEST_WHOLE, Model
+from ss2tf_excel.lti.models import LARGEST_WHOLE, Model, whole_cells
 from ss2tf_excel.lti.numerics import LARGEST, Poly, Reals
 from ss2tf_excel.lti.numerics.polynomial import integer_row
 
@@ -33,6 +33,12 @@ def perturbed(model: Model, copy: int = 1, size: float = LAST_DIGIT) -> Model:
     """Give a copy in doubles. Whole numbers move too, to show the rounding of what is done next."""
     moved = (m * (1 + size * np.resize(_moves(copy, i), m.shape)) for i, m in enumerate(model))
     return Model(*(np.clip(m, -LARGEST, LARGEST) for m in moved))
+
+
+def perturbed_cells(model: Model, copy: int) -> Model:
+    """Give a copy in doubles in which whole numbers stay, or the model as stored."""
+    pairs = zip(model, perturbed(model, copy), strict=True)
+    return Model(*(np.where(whole_cells(m) | (copy == AS_STORED), m, moved) for m, moved in pairs))
 
 
 def perturbed_integers(

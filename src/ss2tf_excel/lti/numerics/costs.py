@@ -33,6 +33,11 @@ def state_updates(n: int, count: int) -> float:
     return count * (5e-6 + 5e-10 * n**2)
 
 
+def closed_poles(n: int, gains: int) -> float:
+    """Also pairing them with those at the next gain."""
+    return gains * (4e-5 + 8e-7 * n**2 + 2e-9 * n**3)
+
+
 def even_response(n: int, doublings: int, points: int) -> float:
     return 4 * doublings * (1e-5 + 4e-11 * n**3) + points * (1e-7 + 4e-10 * n)
 

@@ -91,5 +91,10 @@ def rounded_array(matrix: Fractions) -> Reals:
     return _each(lambda x: rounded(flint.fmpq(x)), matrix, float)
 
 
+def midpoints(matrix: flint.arb_mat) -> Reals:
+    """Round the centre of each ball."""
+    return np.array(list(map(float, matrix.entries()))).reshape(matrix.nrows(), matrix.ncols())
+
+
 def _each(function: Callable[[Any], object], matrix: NDArray[Any], kind: type) -> NDArray[Any]:
     return np.array(list(map(function, matrix.ravel().tolist())), kind).reshape(matrix.shape)

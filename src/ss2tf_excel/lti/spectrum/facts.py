@@ -37,6 +37,14 @@ def modes(system: System, kind: Kind) -> list[list[float]]:
     return [rows[i].tolist() for i in sorted(range(len(rows)), key=keys.__getitem__)]
 
 
+def least_damping(system: System) -> float | None:
+    """Give the smallest damping of any pole, 0 for one at DC. Refuses unverified poles."""
+    verified_roots(system, Kind.POLES)
+    return min(
+        (0.0 if not w else damping for *_, w, damping in modes(system, Kind.POLES)), default=None
+    )
+
+
 def dc_gain(system: System) -> flint.fmpq | None:
     """Give H at s = 0 or z = 1, or None where it is infinite. A hidden pole there cancels.
 

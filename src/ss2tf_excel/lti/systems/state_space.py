@@ -14,8 +14,8 @@ from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.conversion import artifacts, exact, floating
 from ss2tf_excel.lti.conversion.artifacts import RowsOf
 from ss2tf_excel.lti.conversion.convert import Conversion, Method, convert
-from ss2tf_excel.lti.models import Model, StateSpace, matrices, whole_cells
-from ss2tf_excel.lti.models.perturbation import AS_STORED, COARSE, perturbed
+from ss2tf_excel.lti.models import Model, StateSpace, matrices
+from ss2tf_excel.lti.models.perturbation import AS_STORED, COARSE, perturbed, perturbed_cells
 from ss2tf_excel.lti.numerics import Complexes, Poly, Reals, budget, costs
 from ss2tf_excel.lti.numerics.clusters import Roots, distances
 from ss2tf_excel.lti.numerics.polynomial import rounded_rows
@@ -69,10 +69,7 @@ class StateSpaceSystem(System):
         return self.model
 
     def exact_realization(self, copy: int = AS_STORED) -> Model:
-        pairs = zip(self.model, perturbed(self.model, copy), strict=True)
-        return Model(
-            *(np.where(whole_cells(m) | (copy == AS_STORED), m, moved) for m, moved in pairs)
-        )
+        return perturbed_cells(self.model, copy)
 
     def without_hidden_modes(self) -> System:
         model = matrices.structurally_minimal(self.model)

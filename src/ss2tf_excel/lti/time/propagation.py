@@ -76,8 +76,8 @@ class FreeResponse:
 
     def __init__(self, system: System, *, step: bool) -> None:
         self.system, self.step, self.discrete = system, step, system.dt is not None
-        A, B, C, D = self.model = self._with_input(system.realization())
-        self._models = balanced(self.model), balanced(perturbed(Model(A.T, C.T, B.T, D)))
+        self.model = self._with_input(system.realization())
+        self._models = balanced(self.model), balanced(perturbed(self.model.dual))
 
     def _with_input(self, model: Model) -> Model:
         if not (self.step or self.discrete):

@@ -31,6 +31,7 @@ STEP_FACTS = {  # and their units
     "peak": "",
     "peak_time": "s",
 }
+TRANSIENT_TIME = {"transient_time": "s"}  # not in the table
 USUAL_BAND = 0.02
 _RISE = 0.1, 0.9
 
@@ -50,7 +51,7 @@ def step_facts(system: System, band: float, names: Iterable[str]) -> Facts:
         change = response_change(system, nominal_ratio(system, copy))
         return stored.blurred(2 * change) if change < CLEAR else StepFacts(system, copy, band)
 
-    return firm_facts(system, facts_in, {name: STEP_FACTS[name] for name in names})
+    return firm_facts(system, facts_in, {n: (STEP_FACTS | TRANSIENT_TIME)[n] for n in names})
 
 
 class StepFacts:
@@ -59,6 +60,7 @@ class StepFacts:
     def __init__(self, system: System, copy: int, band: float) -> None:
         num, den = cancelled(*nominal_ratio(system, copy))
         _check_settles(system, den)
+        self._ratio = num, den
         self._dt, self._band, self._blur = system.dt, band, 0.0
         self._transient = Transient(num, den, system.dt is not None)
         self._search = Search(self._transient)
@@ -116,6 +118,28 @@ class StepFacts:
     def settling_time(self) -> float | None:
         last_outside = self._search.last_outside
         return self._time(lambda e: last_outside(self._band + e)) if self._final else None
+
+    @cached_property
+    def _departure(self) -> tuple[Search, float, float]:
+        """The response less its final value, in a unit of its own; its largest size; that value."""
+        (num, den), final = self._ratio, self._transient.final
+        search = Search(Transient(num - final * den, den, self._transient.discrete))
+        largest = FAINT
+        for sign in 1, -1:
+            largest = (search.highest(sign, largest) or (largest,))[0]
+        return search, largest, abs(rounded(final / midpoint(search.transient.unit)))
+
+    @property
+    def transient_time(self) -> float:
+        num, den = self._ratio
+        if num == self._transient.final * den:
+            return 0.0
+        search, largest, final = self._departure
+        if largest <= FAINT * final:
+            return 0.0
+        edge, blur = self._band * largest, self._blur * max(final, largest)
+        own, *others = (search.last_outside(edge + e) for e in (0, -blur, blur))
+        return self._seconds(max(others, key=lambda t: abs(t - own)))
 
     @property
     def overshoot(self) -> float | None:

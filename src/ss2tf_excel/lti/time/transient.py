@@ -45,10 +45,12 @@ class Transient:
             if (self.s.real >= 0).any():
                 raise NumericError("a pole is too near the stability boundary to follow its mode")
             self._rescale(flint.arb(self.final or 1))
-            if not self.final and len(self.s):  # Measure by the response itself.
+            if not self.final:  # Measure by the response itself.
                 times = self.start + np.outer(1 / abs(self.s), [0.3, 1, 3]).ravel()
                 sizes = [abs(self._precise(t, 0)) for t in (np.ceil(times) if discrete else times)]
-                self._rescale(max(size.mid() for size in sizes) or flint.arb(1))
+                sizes += [abs(flint.arb(value)) for value in self.first_values]
+                largest = max(size.mid() for size in sizes)
+                self._rescale(largest if largest > 0 else flint.arb(1))
         in_range = (abs(self._log_sizes[np.isfinite(self._log_sizes)]) < 200).all()
         self._in_doubles = in_range and self.bound(self.start) < _CANCELLING
 

@@ -9,7 +9,7 @@ from functools import partial
 from inspect import signature
 
 from ss2tf_excel.cells import Rectangle
-from ss2tf_excel.errors import EXCEL_ERRORS
+from ss2tf_excel.errors import EXCEL_ERRORS, SENTENCE
 from ss2tf_excel.udfs import FUNCTIONS
 from ss2tf_excel.udfs.call import failure
 from ss2tf_excel.workbook.book import ErrorValue
@@ -45,8 +45,10 @@ class Callbacks:
             )
         else:
             result = FUNCTIONS[name](*map(_as_from_excel, arguments))
-        failed = isinstance(result[0][0], Exception) and len(result) == 2 and len(result[1]) == 1
-        self._sentences.setdefault(site, {})[place] = str(result[1][0]) if failed else ""
+        first = result[0][0]
+        self._sentences.setdefault(site, {})[place] = (
+            str(first) if isinstance(first, Exception) else ""
+        )
         self._on_call(len(self._sentences))
         return [
             [
@@ -85,8 +87,9 @@ class Callbacks:
         return self._evidence.pop(site)
 
     def sentence(self, site: int) -> str:
-        """Give the reason why the first of a formula's calls failed, or ""."""
-        return next(filter(None, self._sentences.get(site, {}).values()), "")
+        """Give the reason why the first of a formula's calls failed, or else has no value."""
+        reasons = filter(None, self._sentences.get(site, {}).values())
+        return max(reasons, key=lambda reason: reason.startswith(SENTENCE), default="")
 
 
 def _as_from_excel(raw: Raw) -> object:

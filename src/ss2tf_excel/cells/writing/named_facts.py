@@ -1,0 +1,163 @@
+"""SYS.GET: facts by name, one per cell. Where a number would mislead, the cell is a true error."""
+
+import difflib
+import math
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+
+from ss2tf_excel.cells import Cell, Rectangle, text
+from ss2tf_excel.cells.reading import options
+from ss2tf_excel.cells.reading.grid import cell_error, is_blank, rectangle
+from ss2tf_excel.cells.reading.systems import channel, read_form
+from ss2tf_excel.cells.writing import layout
+from ss2tf_excel.cells.writing.tables import read_band, read_unit
+from ss2tf_excel.errors import SENTENCE, InputError, NumericError, Refusal
+from ss2tf_excel.lti.frequency.bandwidth import GAIN_FACTS, gain_facts
+from ss2tf_excel.lti.frequency.margins import MARGINS, ClosedLoop, margins
+from ss2tf_excel.lti.models import Form, StateSpace
+from ss2tf_excel.lti.models.realization import check_proper
+from ss2tf_excel.lti.models.staircase import staircase
+from ss2tf_excel.lti.numerics.budget import TooCostly
+from ss2tf_excel.lti.numerics.rationals import rounded
+from ss2tf_excel.lti.spectrum import facts
+from ss2tf_excel.lti.spectrum.last_digit import Facts, lost
+from ss2tf_excel.lti.spectrum.minimal import minimal_order
+from ss2tf_excel.lti.spectrum.stability import Stability, stability
+from ss2tf_excel.lti.systems import system_of
+from ss2tf_excel.lti.systems.system import System
+from ss2tf_excel.lti.time.stepinfo import STEP_FACTS, TRANSIENT_TIME, step_facts
+
+Value = float | str | bool | None
+
+_IN_TIME = STEP_FACTS | TRANSIENT_TIME
+_UNITS = MARGINS | GAIN_FACTS | _IN_TIME
+_OF_ALL_CHANNELS = "states", "stability", "least_damping", "controllable", "observable"
+_NAMES = (
+    "closed_loop",
+    *_UNITS,
+    "order_after_cancelling",
+    "relative_degree",
+    "dc_gain",
+    *_OF_ALL_CHANNELS,
+)
+LABELS = [name.replace("_", " ") for name in _NAMES]
+_MOST = 10_000  # cells
+
+
+class _Absent(Refusal):
+    """The fact does not exist, or would mislead."""
+
+
+def named_facts(
+    system: object, names: object, unit: object, band: object, input: object, output: object
+) -> Rectangle:
+    asked, radians, width = _read_names(names), read_unit(unit)[1], read_band(band)
+    wanted = {name for row in asked for name in row if name}
+    try:
+        form = read_form(system, "system")
+    except (
+        Refusal
+    ) as refusal:  # No sentence beneath, which would spill into the next row of a sweep.
+        return [[refusal.kind(SENTENCE + str(refusal)) for _ in row] for row in asked]
+    one = bool(wanted.difference(_OF_ALL_CHANNELS))
+    found = _Facts(channel(form, input, output, one_input=one, one_output=one), wanted, width)
+    # In a fixed order, so that the limit on work falls alike however the names are arranged.
+    cells = {name: _cell(found, name, radians) for name in reversed(_NAMES) if name in wanted}
+    return [[cells.get(name, "") for name in row] for row in asked]
+
+
+def _read_names(value: object) -> list[list[str]]:
+    """Give each cell's name. A blank among them gives "", as a spacer in a heading should."""
+    grid = rectangle(value, "facts")
+    if len(grid) * len(grid[0]) > _MOST:
+        raise InputError(f"facts passes the limit of {_MOST:,} cells. Select just the names")
+
+    def name(cell: object) -> str:
+        if isinstance(cell, Exception):
+            raise cell_error(cell, "facts")
+        label = " ".join(text.clean(str(cell)).lower().split())
+        if not is_blank(cell) and label not in LABELS:
+            [nearest] = difflib.get_close_matches(label[: text.LONGEST_QUOTE], LABELS, 1, 0)
+            raise InputError(f'there is no fact {options.show(cell)}. Is "{nearest}" meant?')
+        return "" if is_blank(cell) else label.replace(" ", "_")
+
+    names = [list(map(name, row)) for row in grid]
+    if not any(map(any, names)):
+        raise InputError('facts is blank. Give a name such as "phase margin", or a range of names')
+    return names
+
+
+def _cell(found: "_Facts", name: str, radians: float) -> Cell:
+    try:
+        value = found.value(name)
+    except (InputError, TooCostly) as refusal:
+        return refusal.kind(SENTENCE + str(refusal))
+    except (_Absent, NumericError) as reason:
+        return layout.SKIPPED(str(reason))
+    if value is None:
+        return layout.SKIPPED(f"there is no {name.replace('_', ' ')}")
+    if isinstance(value, str | bool):
+        return value
+    value /= radians if _UNITS.get(name) == "rad/s" else 1
+    return "infinite" if value == math.inf else layout.table([[value]])[0][0]
+
+
+class _Facts:
+    """Works out only what is wanted. Facts of one family share their work."""
+
+    def __init__(self, form: Form, wanted: set[str], band: float) -> None:
+        self._form, self._wanted, self._band = form, wanted, band
+        self._system = system_of(form.part(slice(1), slice(1)))
+        self._known: Facts = {}
+
+    def value(self, name: str) -> Value:
+        if name not in _UNITS:
+            return self._alone(name)
+        if name not in self._known:
+            self._known |= self._family(name)
+        if (value := self._known[name]) and math.isnan(value):
+            raise lost(self._system, "it")
+        return value
+
+    def _alone(self, name: str) -> Value:
+        system = self._system
+        ways: dict[str, Callable[[], Value]] = {
+            "closed_loop": lambda: stability(self._closed).value,
+            "states": lambda: system.order,
+            "order_after_cancelling": lambda: minimal_order(system),
+            "relative_degree": lambda: facts.relative_degree(system),
+            "dc_gain": lambda: math.inf if (g := facts.dc_gain(system)) is None else rounded(g),
+            "stability": lambda: stability(system).value,
+            "least_damping": lambda: facts.least_damping(system),
+            "controllable": lambda: self._reaches_all(dual=False),
+            "observable": lambda: self._reaches_all(dual=True),
+        }
+        return ways[name]()
+
+    def _family(self, name: str) -> Facts:
+        def wanted_of(family: Mapping[str, str]) -> Iterable[str]:
+            return [other for other in family if other in self._wanted]
+
+        if name in MARGINS:
+            _check_stable(self._closed, "the closed loop")
+            return margins(self._closed, wanted_of(MARGINS))
+        _check_stable(self._system, "the system")
+        if name in GAIN_FACTS:
+            return gain_facts(self._system, wanted_of(GAIN_FACTS))
+        check_proper(self._form, "the system")
+        return step_facts(self._system, self._band, wanted_of(_IN_TIME))
+
+    @cached_property
+    def _closed(self) -> ClosedLoop:
+        return ClosedLoop(self._system)
+
+    def _reaches_all(self, *, dual: bool) -> bool:
+        if not isinstance(self._form, StateSpace):
+            raise _Absent("only a block has states of its own. Make one with SYS.SS")
+        model = self._form.model
+        return not (model.states and len(staircase(model.dual if dual else model).rest))
+
+
+def _check_stable(system: System, what: str) -> None:
+    if (verdict := stability(system)) is not Stability.STABLE:
+        raise _Absent(f"{what} is {verdict.value}")

@@ -1,0 +1,114 @@
+"""The poles of a loop closed round many gains.
+
+They are eigenvalues of the closed loop, then corrected as in `numerics.roots`, but in doubles and
+for all gains at once. The loop is kept in factors, which hold fast-sampled poles as coefficients do
+not. Where the bound on the error is too wide, the exact polynomial takes over.
+"""
+
+import math
+
+import numpy as np
+
+from ss2tf_excel.lti.frequency.margins import ONE
+from ss2tf_excel.lti.models import TransferFunction
+from ss2tf_excel.lti.models.cascade import cascade
+from ss2tf_excel.lti.models.connections import feedback
+from ss2tf_excel.lti.numerics import ROUNDOFF, Complexes, Reals, budget, costs
+from ss2tf_excel.lti.numerics.rationals import as_typed, double_or_nan, rounded
+from ss2tf_excel.lti.numerics.roots import PROVEN_ERROR, roots
+
+_ADVICE = "Ask for fewer gains, or reduce the loop"
+_CORRECTIONS = 5
+_ROUGH = 1e-6  # The error allowed in poles that only help to follow a branch.
+_ENTRIES = 200_000  # of the matrices that are held at a time
+
+
+class ClosedPoles:
+    """The roots of denominator + gain × numerator, which share none. The loop may be improper."""
+
+    def __init__(self, loop: TransferFunction) -> None:
+        self.loop = loop = loop.monic()
+        num, den = loop.polynomials
+        self.zeros, self.poles = roots(num), roots(den)
+        self._gain = rounded(num.leading_coefficient())
+        biproper = num.degree() == den.degree()
+        self.gain_at_infinity = (
+            double_or_nan(-1 / num.leading_coefficient()) if biproper else math.nan
+        )
+        # An improper loop has the poles of its inverse, closed round 1 / gain.
+        inverse = TransferFunction([den], num, loop.dt)
+        self._model = cascade(loop, self.poles) if loop.is_proper else cascade(inverse, self.zeros)
+        self._known = {0.0: (self._padded(self.poles), 0.0)}  # with the error of each set
+
+    def at(self, gains: Reals, *, shown: bool = False) -> Complexes:
+        """Give a row of poles for each gain, in any order. Refuses poles that Excel cannot hold."""
+        new = np.array(sorted(set(gains.tolist()) - self._known.keys()))
+        budget.spend(costs.closed_poles(n := self.loop.degree, len(new)), _ADVICE)
+        for start in range(0, len(new), batch := 1 + _ENTRIES // n**2):
+            some = new[start : start + batch]
+            poles, errors = self._in_doubles(some)
+            self._known |= zip(some.tolist(), zip(poles, errors.tolist(), strict=True), strict=True)
+        for gain in gains.tolist():
+            guesses, error = self._known[gain]
+            if not error <= (PROVEN_ERROR if shown else _ROUGH):
+                self._known[gain] = self._exactly(gain, guesses), 0.0
+        return np.array([self._known[gain][0] for gain in gains.tolist()])
+
+    def gain_at(self, points: Complexes) -> Complexes:
+        """Give the gain, −1 / loop, that would put a pole at each point."""
+        poles, zeros = self._factors(points)
+        return np.asarray(-(poles / zeros).prod(axis=-1) / self._gain)
+
+    def _factors(self, points: Complexes) -> list[Complexes]:
+        """Give s − pole and s − zero along a last axis, each filled up with ones."""
+        ones = np.ones((*points.shape, self.loop.degree))
+        return [
+            np.concatenate([points[..., None] - found, ones[..., len(found) :]], axis=-1)
+            for found in (self.poles, self.zeros)
+        ]
+
+    def _in_doubles(self, gains: Reals) -> tuple[Complexes, Reals]:
+        """Give the poles, and for each gain a bound on their relative errors."""
+        A, B, C, [[d]] = self._model
+        k = gains if self.loop.is_proper else 1 / gains
+        closed = A - (k / (1 + k * d))[:, None, None] * (B * C)
+        closed[~np.isfinite(closed).all(axis=(1, 2))] = 0
+        s = np.linalg.eigvals(closed).astype(complex)
+        real, lower = s.imag == 0, s.imag < 0  # Each lower pole follows its conjugate.
+
+        errors, left = np.full(len(gains), math.inf), np.arange(len(gains))
+        for _ in range(_CORRECTIONS):
+            steps, slack = self._corrections(gains[left], s[left])
+            errors[left] = len(A) * ((abs(steps) + slack) / abs(s[left])).max(axis=1)
+            s[left] -= np.where(np.isfinite(steps), np.where(real[left], steps.real, steps), 0)
+            s[lower] = np.roll(s, 1, axis=1)[lower].conj()
+            if not len(left := left[errors[left] > PROVEN_ERROR]):
+                break
+        return s, errors
+
+    def _corrections(self, gains: Reals, s: Complexes) -> tuple[Complexes, Reals]:
+        """Give Weierstrass's corrections, and what the rounding of the factors may add to them."""
+        n, k = s.shape[1], (gains * self._gain)[:, None]
+        gaps = s[:, :, None] - s[:, None, :] + np.eye(n)
+        steps, slack, lead, lead_size = 0 * s, 0 * s.real, 0 * k, 0 * k
+        for weight, factors, found in zip(
+            (1 + 0 * k, k), self._factors(s), (self.poles, self.zeros), strict=True
+        ):
+            term = weight * (factors / gaps).prod(axis=2)
+            blur = 8 * ROUNDOFF * (abs(factors) + np.pad(abs(found), (0, n - len(found))))
+            steps += term
+            slack += abs(weight) * ((abs(factors) + blur) / abs(gaps)).prod(axis=2) - abs(term)
+            if len(found) == n:
+                lead, lead_size = lead + weight, lead_size + abs(weight)
+        # Where the leading terms cancel, a pole is near infinity and their rounding decides it.
+        lead = np.where(abs(lead) > 8 * ROUNDOFF * lead_size, lead, math.nan)
+        return steps / lead, abs(slack / lead)
+
+    def _exactly(self, gain: float, guesses: Complexes) -> Complexes:
+        num, den = self.loop.polynomials
+        closed = feedback([TransferFunction([as_typed(gain) * num], den), ONE])
+        assert isinstance(closed, TransferFunction)
+        return self._padded(roots(closed.denominator, guesses))
+
+    def _padded(self, poles: Complexes) -> Complexes:
+        return np.append(poles, [math.inf] * (self.loop.degree - len(poles)))

@@ -1,0 +1,208 @@
+"""The root locus: the poles of 1 + gain × loop = 0, each followed along its own branch.
+
+python-control pairs the poles at one gain with the nearest at the next, so a coarse list of gains
+swaps branches. Here gains are put between until no pole moves far beside the gap to another.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ss2tf_excel.errors import NumericError
+from ss2tf_excel.lti.design.closed_poles import ClosedPoles
+from ss2tf_excel.lti.frequency.nyquist import Nyquist
+from ss2tf_excel.lti.models import TransferFunction
+from ss2tf_excel.lti.models.perturbation import AS_STORED
+from ss2tf_excel.lti.numerics import Complexes, Poly, Reals
+from ss2tf_excel.lti.numerics.budget import TooCostly
+from ss2tf_excel.lti.numerics.clusters import matched
+from ss2tf_excel.lti.numerics.polynomial import cancelled
+from ss2tf_excel.lti.numerics.rationals import tidy
+from ss2tf_excel.lti.numerics.roots import roots
+from ss2tf_excel.lti.spectrum.facts import modes
+from ss2tf_excel.lti.spectrum.location import PRECISION, dc_point, without_noise
+from ss2tf_excel.lti.spectrum.nominal import nominal_ratio
+from ss2tf_excel.lti.spectrum.stability import verified_roots
+from ss2tf_excel.lti.systems.rational import RationalSystem
+from ss2tf_excel.lti.systems.system import Kind, System
+
+_POINTS = 400
+_STEPS = 250  # No step of a chosen table is longer than one such share of them all.
+_NEAR_ZERO, _FAR_OUT = 0.08, 2.5  # times the distance to the next pole; times the largest root
+_SAME_GAIN = 1e-12  # Gains that differ by less are one, and so are a gain and a short decimal.
+_MEET = 1e-3  # Branches meet if their gap shrinks to this share at a gain where some do.
+
+
+def root_locus(loop: System, gains: Reals | None) -> tuple[Reals, Complexes]:
+    """Give the gains, and a row of poles for each. Infinity stands for a pole at infinity.
+
+    The columns start at the loop's poles, in the order of `modes`; any that start at infinity come
+    last. Refuses poles and zeros that cannot be vouched for.
+    """
+    starts = np.array([complex(x, y) for x, y, *_ in modes(loop, Kind.POLES)], dtype=complex)
+    for kind in Kind:
+        verified_roots(loop, kind)
+    num, den = _ratio(loop)
+    top, bottom = cancelled(num, den)
+    moving, hidden = TransferFunction([top], bottom, loop.dt, exact=True), roots(den / bottom)
+    if moving.degree:
+        locus = _Locus(ClosedPoles(moving))
+        gains = locus.chosen_gains() if gains is None else gains
+        poles = locus.followed(np.append(0, gains))
+    else:
+        gains = np.linspace(0, 1, _POINTS) if gains is None else gains
+        poles = np.zeros((1 + len(gains), 0), dtype=complex)
+    poles = np.hstack([np.tile(hidden, (len(poles), 1)), poles])
+
+    left, order = list(range(poles.shape[1])), []
+    for start in matched(starts, poles[0][np.isfinite(poles[0])]):
+        order.append(left.pop(poles[0, left].tolist().index(start)))
+    return gains, without_noise(poles[1:, order + left])
+
+
+def _ratio(loop: System) -> tuple[Poly, Poly]:
+    try:
+        return nominal_ratio(loop)
+    except TooCostly:
+        raise
+    except NumericError:  # Like any table of roots, this shows those of cells that have lost some.
+        num, den = loop.trimmed_rows()
+        return num, den
+
+
+class _Locus:
+    def __init__(self, closed: ClosedPoles) -> None:
+        self._closed, self._dc = closed, dc_point(closed.loop.dt)
+        self._roots = np.unique(np.append(closed.poles, closed.zeros))
+        self._size = float(abs(self._roots - self._dc).max()) or 1.0
+        # Branches meet, or pass closest, where the gain that puts a pole at s is stationary.
+        (n, dn), (d, dd) = (cancelled(p, p.derivative()) for p in closed.loop.polynomials)
+        stationary = closed.gain_at(roots(dn * d - n * dd))
+        stationary = stationary[np.isfinite(stationary)]
+        real = abs(stationary.imag) <= _SAME_GAIN * abs(stationary)
+        self._meetings = _tidied(np.append(stationary[real].real, closed.gain_at_infinity))
+        self._landmarks = np.append(self._meetings, _tidied(stationary[~real].real))
+
+    def chosen_gains(self) -> Reals:
+        """Give gains from 0 up: where branches meet or cross the boundary, and enough between."""
+        response = Nyquist(RationalSystem(self._closed.loop), AS_STORED)
+        crossings = np.exp([-response.log_size(x) / 2 for x in response.phase_crossings()])
+        marks = _tidied(np.append(self._meetings[self._meetings > 0], crossings))
+        end = float(f"{1.05 * max(self._gain_at_ends(), 1.5 * marks.max(initial=0)):.2g}")
+        if not 1e-290 < end < 1e290:
+            raise NumericError("the gains are beyond Excel's range. Scale the loop")
+        gains = np.unique([0, *marks, end])
+        extent = abs(self._closed.at(np.array([end]))[0] - self._dc).max(initial=self._size)
+        while room := max(_POINTS - len(gains), 0):
+            steps = self._steps(self._closed.at(gains), extent) * _divisible(gains)
+            long = steps > (
+                steps.sum() / _STEPS if steps.max() * _STEPS > steps.sum() else steps.max() / 2
+            )
+            if not len(longest := np.argsort(-steps)[: min(room, long.sum())]):
+                break
+            gains = np.union1d(gains, _between(gains)[longest])
+        return gains
+
+    def _gain_at_ends(self) -> float:
+        """Give a gain that has brought each branch close to its zero, or far out.
+
+        Once gain × |loop| > 1 all round a circle, it holds as many poles as zeros (Rouché).
+        """
+        closed, circle = self._closed, np.exp(2j * np.pi * (np.arange(8) + 0.3) / 8)
+        reach = abs(closed.zeros[:, None] - closed.poles).min(axis=1, initial=self._size * 2)
+        points = (closed.zeros[:, None] + _NEAR_ZERO * reach[:, None] * circle).ravel()
+        if len(closed.poles) > len(closed.zeros):
+            points = np.append(points, self._dc + _FAR_OUT * self._size * circle)
+        gains = abs(closed.gain_at(points))
+        return float(gains[np.isfinite(gains)].max(initial=0)) or 1.0
+
+    def _steps(self, poles: Complexes, extent: float) -> Reals:
+        """Measure each step as a share of the whole chart, and of the detail near by."""
+        poles = self._finite(poles)
+        moves = self._apart(poles[:-1, :, None], poles[1:, None, :], extent).min(axis=2)
+        landmarks = np.append(self._roots, self._dc + extent)
+        detail = np.partition(abs(poles[:-1, :, None] - landmarks), 1, axis=2)[:, :, 1]
+        detail = np.maximum(detail, abs(poles[:-1] - self._dc) / 100) + PRECISION * self._dc
+        shares = (moves / detail).max(axis=1), moves.max(axis=1)
+        return np.asarray(sum(share / (share.sum() or 1) for share in shares))
+
+    def followed(self, gains: Reals) -> Complexes:
+        """Give the poles at these gains, a branch in each column."""
+        self._closed.at(gains, shown=True)
+        found = np.empty((len(gains), self._closed.loop.degree), dtype=complex)
+        for sign in 1, -1:
+            if (side := sign * gains >= 0).any():
+                sizes, marks = sign * gains[side], sign * self._landmarks
+                path = np.unique([0, *sizes, *marks[(marks > 0) & (marks < sizes.max())]])
+                path, poles = self._follow(sign, path)
+                found[side] = poles[np.searchsorted(path, sizes)]
+        return found
+
+    def _follow(self, sign: int, path: Reals) -> tuple[Reals, Complexes]:
+        """Put gains between those of a path from 0, until each pole's next place is plain."""
+        links: dict[float, NDArray[np.intp]] = {}  # from the poles at a gain to those at the next
+        pending = np.column_stack([path[:-1], path[1:]])
+        while len(pending):
+            found, plain = self._links(sign * pending[:, 0], sign * pending[:, 1])
+            plain |= ~_divisible(pending.T)[0]
+            links |= dict(zip(pending[plain, 0].tolist(), found[plain], strict=True))
+            (low, high), [middle] = pending[~plain].T, _between(pending[~plain].T)
+            pending = np.column_stack([np.append(low, middle), np.append(middle, high)])
+
+        path = np.array([*sorted(links), path[-1]])
+        poles = self._closed.at(sign * path)
+        order = np.arange(poles.shape[1])
+        for i, gain in enumerate(path[:-1].tolist(), 1):
+            order = links[gain][order]
+            poles[i] = poles[i, order]
+        return path, poles
+
+    def _links(self, low: Reals, high: Reals) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+        """Pair the poles at two gains, and tell whether no other pairing is plausible."""
+        from scipy.optimize import linear_sum_assignment
+
+        before, after = (self._finite(self._closed.at(gains)) for gains in (low, high))
+        distances = self._apart(before[:, :, None], after[:, None, :], self._size)
+        links = np.array([linear_sum_assignment(each**2)[1] for each in distances])
+        after = np.take_along_axis(after, links, axis=1)
+        moves = self._apart(before, after, self._size)
+        gaps = [self._apart(p[:, :, None], p[:, None, :], self._size) for p in (before, after)]
+        meeting = [np.isin(gains, self._meetings)[:, None, None] for gains in (low, high)]
+        together = (meeting[0] & (gaps[0] <= _MEET * gaps[1])) | (
+            meeting[1] & (gaps[1] <= _MEET * gaps[0])
+        )
+        together |= (
+            np.minimum(*gaps) <= PRECISION * self._apart(before, 0 * before, self._size)[:, :, None]
+        )
+        clear = moves[:, :, None] + moves[:, None, :] < np.minimum(*gaps) / 2
+        return links, np.asarray((together | clear).all(axis=(1, 2)))
+
+    def _finite(self, poles: Complexes) -> Complexes:
+        return np.where(np.isfinite(poles), poles, 1e30 * self._size)
+
+    def _apart(self, a: Complexes, b: Complexes, radius: float) -> Reals:
+        """Give the chordal distance, by which a branch may pass through infinity."""
+        return np.asarray(
+            abs(a - b)
+            / np.hypot(1, abs(a - self._dc) / radius)
+            / np.hypot(1, abs(b - self._dc) / radius)
+        )
+
+
+def _tidied(gains: Reals) -> Reals:
+    """Give each finite gain but 0 once, rising."""
+    gains = np.sort(gains[np.isfinite(gains) & (gains != 0)])
+    gains = gains[np.diff(gains, prepend=-math.inf) > _SAME_GAIN * abs(gains)]
+    return np.array([tidy(k, PRECISION * abs(k)) for k in gains.tolist()])
+
+
+def _between(gains: Reals) -> Reals:
+    """Give a gain between each two that rise from 0: by their ratio while that is large."""
+    low, high = gains[:-1], gains[1:]
+    halves = np.where(high > 4 * low, np.sqrt(low) * np.sqrt(high), (low + high) / 2)
+    return np.where(low == 0, high / 64, halves)
+
+
+def _divisible(gains: Reals) -> NDArray[np.bool_]:
+    return np.asarray(np.diff(gains, axis=0) > np.maximum(_SAME_GAIN * gains[1:], 1e-300))

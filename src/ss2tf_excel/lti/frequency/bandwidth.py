@@ -1,0 +1,49 @@
+"""The bandwidth and the peak of a stable system's gain."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+
+from ss2tf_excel.lti.frequency.margins import TIE
+from ss2tf_excel.lti.frequency.nyquist import DB, Nyquist
+from ss2tf_excel.lti.numerics.rationals import exactly
+from ss2tf_excel.lti.spectrum.last_digit import Facts, firm_facts
+from ss2tf_excel.lti.systems.system import System
+
+GAIN_FACTS = {"bandwidth": "rad/s", "peak_gain": "dB", "peak_frequency": "rad/s"}
+_DROP = 3  # dB, as in MATLAB; half the power would be 3.01
+
+
+def gain_facts(system: System, names: Iterable[str]) -> Facts:
+    """Give facts named as in `GainFacts`. Refuses poles that rounding has lost."""
+    units = {name: GAIN_FACTS[name] for name in names}
+    return firm_facts(system, lambda copy: GainFacts(Nyquist(system, copy)), units)
+
+
+class GainFacts:
+    """In rad/s and dB. None stands for what does not exist."""
+
+    def __init__(self, response: Nyquist) -> None:
+        self._response = response
+
+    @property
+    def bandwidth(self) -> float | None:
+        """The first frequency at which the gain is 3 dB below its DC value."""
+        if not (at_dc := self._response.U[0] / self._response.V[0]):
+            return None
+        crossings = self._response.level_crossings(at_dc * exactly(10 ** (-_DROP / 10)))
+        return min(crossings, default=math.inf)
+
+    @cached_property
+    def _peak(self) -> tuple[float, float] | None:
+        extremes = self._response.extremes(self._response.U, self._response.V)
+        highest = max(log for _, log in extremes)
+        return next(e for e in extremes if e[1] >= highest - TIE) if self._response.U else None
+
+    @property
+    def peak_gain(self) -> float | None:
+        return self._peak and DB * self._peak[1]
+
+    @property
+    def peak_frequency(self) -> float | None:
+        return self._peak and self._peak[0]

@@ -1,0 +1,96 @@
+"""Which modes the inputs can move.
+
+The vectors B, AB, A²B, ... are reduced one by one, as in the controllability staircase (Van Dooren,
+"The generalized eigenstructure problem in linear system theory", 1981). Its cut on singular values
+depends on the units, so here the reduction is Gaussian elimination with many digits, in the model
+and in perturbed copies side by side. An entry is 0 if they move it by a good share of itself. That
+rule is ours.
+"""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import flint
+import numpy as np
+
+from ss2tf_excel.lti.models import Model
+from ss2tf_excel.lti.models.perturbation import AS_STORED, COPIES, perturbed_cells
+from ss2tf_excel.lti.numerics import Reals, budget, costs
+from ss2tf_excel.lti.numerics.clusters import MARGIN
+from ss2tf_excel.lti.numerics.rationals import midpoints
+
+_BITS = 192
+_SPARE_BITS = 64  # more for the model itself, so that the copies show the arithmetic's rounding too
+
+
+class Staircase(NamedTuple):
+    """The controllable subspace, and the rest."""
+
+    states: list[int]  # that serve as coordinates in the subspace
+    basis: Reals  # of the subspace, a column for each of those states
+    inputs: list[int]  # that are independent
+    rest: Reals  # the matrix of the modes that cannot be moved
+
+
+def staircase(model: Model) -> Staircase:
+    """Split a model by what its inputs reach, in any units. Refuses only for the limit on work."""
+    n, m = model.B.shape
+    bits = _BITS + 2 * n
+    runs = [_Run(model, AS_STORED, bits + _SPARE_BITS), *(_Run(model, c, bits) for c in COPIES[:2])]
+    budget.spend(costs.ball_state_updates(n, len(runs) * (6 * n + m), bits))
+    states: list[int] = []
+    inputs: list[int] = []
+    waiting = deque((j, [run.column(j) for run in runs]) for j in range(m))
+    while waiting and len(states) < n:
+        j, vectors = waiting.popleft()
+        vectors = [run.reduced(vector) for run, vector in zip(runs, vectors, strict=True)]
+        moves = _moves(vectors)
+        moves[states] = math.inf
+        if moves[pivot := int(moves.argmin())] * MARGIN < 1:
+            states.append(pivot)
+            inputs += [j] * (j not in inputs)
+            waiting.append((j, [r.eliminate(v, pivot) for r, v in zip(runs, vectors, strict=True)]))
+
+    if len(states) == n:
+        return Staircase(list(range(n)), np.eye(n), inputs, np.zeros((0, 0)))
+    others = sorted(set(range(n)) - set(states))
+    rest = [run.reduced(run.A) for run in runs]
+    firm = np.where(_moves(rest).reshape(n, n) * MARGIN < 1, midpoints(rest[0]), 0)
+    basis = np.eye(n) - midpoints(runs[0].projector)
+    return Staircase(states, basis[:, states], inputs, firm[np.ix_(others, others)])
+
+
+def _moves(runs: list[flint.arb_mat]) -> Reals:
+    """Measure how far each entry moves in the copies, as a share of itself."""
+    with flint.ctx.workprec(64):
+        return np.array(
+            [
+                math.inf if own.is_zero() else max(abs(float((x - own) / own)) for x in moved)
+                for own, *moved in zip(*(run.entries() for run in runs), strict=True)
+            ]
+        )
+
+
+class _Run:
+    """The elimination in one copy. `projector` takes from a vector what is reached so far."""
+
+    def __init__(self, model: Model, copy: int, bits: int) -> None:
+        A, self._B, *_ = perturbed_cells(model, copy)
+        self.A, self.projector = (flint.arb_mat(m.tolist()) for m in (A, np.eye(len(A))))
+        self._bits = bits
+
+    def column(self, j: int) -> flint.arb_mat:
+        return flint.arb_mat(self._B[:, [j]].tolist())
+
+    def reduced(self, vectors: flint.arb_mat) -> flint.arb_mat:
+        with flint.ctx.workprec(self._bits):
+            return (self.projector * vectors).mid()
+
+    def eliminate(self, vector: flint.arb_mat, pivot: int) -> flint.arb_mat:
+        """Count a reduced vector as reached, and give where A takes it."""
+        with flint.ctx.workprec(self._bits):
+            vector = (vector / vector[pivot, 0]).mid()
+            row = flint.arb_mat([[self.projector[pivot, k] for k in range(vector.nrows())]])
+            self.projector = (self.projector - vector * row).mid()
+            return (self.A * vector).mid()
