@@ -15,7 +15,7 @@ GAINS = np.append(0, np.geomspace(0.01, 100, 399))
 
 
 def loop(poles: int, rng: np.random.Generator) -> list[list[float]]:
-    """Make the rows of an integrator, lags, damped pairs and zeros, which are stable when closed."""
+    """Make the rows of an integrator, lags, damped pairs and zeros, stable when closed."""
     while True:
         pairs = rng.integers((poles + 1) // 2)
         rates = 10 ** rng.uniform(0, 2, poles - 1 - pairs)

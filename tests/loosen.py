@@ -35,7 +35,7 @@ LOOSER = {
     "conversion/symbols": {"_SHORT": 10**14},
     "systems/resolvent": {"_ACCEPTED": 1e-5},
     "systems/large": {"_AGREED": 1e-3},
-    "spectrum/location": {"_SHORT": 0.02, "_SHORT_AT_DC": 1, "_CLEAR": 1, "PRECISION": 1e-13},
+    "spectrum/location": {"_SHORT": 0.02, "_SHORT_AT_DC": 1, "ONE_COPY": 1, "PRECISION": 1e-13},
     "spectrum/minimal": {"_DIVISION_ERROR": 1e-13},
     "spectrum/stability": {"_PASTED_DIGITS, _PASTED_DECIMALS": (4, 3), "_OWN_SCALE": 1e-2},
     "spectrum/last_digit": {"FIRM": 3e-3, "CLEAR": 1e-6},

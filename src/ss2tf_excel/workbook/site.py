@@ -63,9 +63,7 @@ class Site:
         """What went wrong, if it calls one of our functions."""
         # SYS.GET's #N/A, for a fact that does not exist, is an answer.
         absent = self.sentence and not self.sentence.startswith(SENTENCE)
-        error = (
-            None if absent and self.rows and self.rows[0][0] == NOT_AVAILABLE else self.error
-        )
+        error = None if absent and self.rows and self.rows[0][0] == NOT_AVAILABLE else self.error
         return (self.ours and ((self.kept_because and self.why_doubted) or error)) or ""
 
     @property

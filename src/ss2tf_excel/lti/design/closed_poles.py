@@ -18,7 +18,8 @@ from ss2tf_excel.lti.numerics.rationals import as_typed, double_or_nan, rounded
 from ss2tf_excel.lti.numerics.roots import PROVEN_ERROR, roots
 
 _ADVICE = "Ask for fewer gains, or reduce the loop"
-_CORRECTIONS = 5
+_SWEEPS = 200
+_BLUR = 8 * ROUNDOFF  # of a root of the loop, and of a factor
 _ROUGH = 1e-6  # The error allowed in poles that only help to follow a branch.
 _ENTRIES = 200_000  # of the matrices that are held at a time
 
@@ -74,34 +75,45 @@ class ClosedPoles:
         closed = A - (k / (1 + k * d))[:, None, None] * (B * C)
         closed[~np.isfinite(closed).all(axis=(1, 2))] = 0
         s = np.linalg.eigvals(closed).astype(complex)
-        real, lower = s.imag == 0, s.imag < 0  # Each lower pole follows its conjugate.
 
-        errors, left = np.full(len(gains), math.inf), np.arange(len(gains))
-        for _ in range(_CORRECTIONS):
-            steps, slack = self._corrections(gains[left], s[left])
-            errors[left] = len(A) * ((abs(steps) + slack) / abs(s[left])).max(axis=1)
-            s[left] -= np.where(np.isfinite(steps), np.where(real[left], steps.real, steps), 0)
-            s[lower] = np.roll(s, 1, axis=1)[lower].conj()
-            if not len(left := left[errors[left] > PROVEN_ERROR]):
+        n, errors, left = len(A), np.full(len(gains), math.inf), np.arange(len(gains))
+        for sweep in range(_SWEEPS):
+            budget.spend(costs.double_sweep(n, len(left)), _ADVICE)
+            gaps = s[left, :, None] - s[left, None, :] + np.eye(n)
+            steps, slack = self._corrections(gains[left], s[left], gaps)
+            sizes = abs(s[left])
+            errors[left] = n * ((abs(steps) + slack) / sizes).max(axis=1)
+            steps = np.where(np.isfinite(steps), steps, 0)
+            others = (steps[:, None, :] / gaps * (1 - np.eye(n))).sum(axis=2)
+            s[left] -= np.nan_to_num(steps / (1 + others))  # Aberth's step, in Börsch-Supan's form
+            going = ~(errors[left] <= PROVEN_ERROR) & (
+                (abs(steps) > slack).any(axis=1) | (not sweep)
+            )
+            if not len(left := left[going]):
                 break
-        return s, errors
+            if (
+                not sweep
+            ):  # Guesses that are alike, or real where they should not be, would stay so.
+                nudge = np.clip(abs(steps[going]), 1e-8 * sizes[going], 1e-2 * sizes[going])
+                s[left] = s[left] + nudge * np.exp(2.4j * np.arange(1, n + 1))
+        conjugates = abs(s[:, :, None] - s[:, None, :].conj()).argmin(axis=2)
+        return (s + np.take_along_axis(s, conjugates, axis=1).conj()) / 2, errors
 
-    def _corrections(self, gains: Reals, s: Complexes) -> tuple[Complexes, Reals]:
+    def _corrections(self, gains: Reals, s: Complexes, gaps: Complexes) -> tuple[Complexes, Reals]:
         """Give Weierstrass's corrections, and what the rounding of the factors may add to them."""
         n, k = s.shape[1], (gains * self._gain)[:, None]
-        gaps = s[:, :, None] - s[:, None, :] + np.eye(n)
         steps, slack, lead, lead_size = 0 * s, 0 * s.real, 0 * k, 0 * k
         for weight, factors, found in zip(
             (1 + 0 * k, k), self._factors(s), (self.poles, self.zeros), strict=True
         ):
             term = weight * (factors / gaps).prod(axis=2)
-            blur = 8 * ROUNDOFF * (abs(factors) + np.pad(abs(found), (0, n - len(found))))
+            blur = _BLUR * (abs(factors) + np.pad(abs(found), (0, n - len(found))))
             steps += term
             slack += abs(weight) * ((abs(factors) + blur) / abs(gaps)).prod(axis=2) - abs(term)
             if len(found) == n:
                 lead, lead_size = lead + weight, lead_size + abs(weight)
-        # Where the leading terms cancel, a pole is near infinity and their rounding decides it.
-        lead = np.where(abs(lead) > 8 * ROUNDOFF * lead_size, lead, math.nan)
+        # Where the leading terms all but cancel, a pole is near infinity and they decide it.
+        lead = np.where(abs(lead) > _BLUR * lead_size, lead, math.nan)
         return steps / lead, abs(slack / lead)
 
     def _exactly(self, gain: float, guesses: Complexes) -> Complexes:

@@ -5,6 +5,7 @@ swaps branches. Here gains are put between until no pole moves far beside the ga
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,7 @@ from ss2tf_excel.lti.numerics.polynomial import cancelled
 from ss2tf_excel.lti.numerics.rationals import tidy
 from ss2tf_excel.lti.numerics.roots import roots
 from ss2tf_excel.lti.spectrum.facts import modes
+from ss2tf_excel.lti.spectrum.last_digit import CLEAR, Places
 from ss2tf_excel.lti.spectrum.location import PRECISION, dc_point, without_noise
 from ss2tf_excel.lti.spectrum.nominal import nominal_ratio
 from ss2tf_excel.lti.spectrum.stability import verified_roots
@@ -32,6 +34,8 @@ _STEPS = 250  # No step of a chosen table is longer than one such share of them 
 _NEAR_ZERO, _FAR_OUT = 0.08, 2.5  # times the distance to the next pole; times the largest root
 _SAME_GAIN = 1e-12  # Gains that differ by less are one, and so are a gain and a short decimal.
 _MEET = 1e-3  # Branches meet if their gap shrinks to this share at a gain where some do.
+
+Flags = NDArray[np.bool_]
 
 
 def root_locus(loop: System, gains: Reals | None) -> tuple[Reals, Complexes]:
@@ -48,7 +52,7 @@ def root_locus(loop: System, gains: Reals | None) -> tuple[Reals, Complexes]:
     moving, hidden = TransferFunction([top], bottom, loop.dt, exact=True), roots(den / bottom)
     if moving.degree:
         locus = _Locus(ClosedPoles(moving))
-        gains = locus.chosen_gains() if gains is None else gains
+        gains = locus.chosen_gains(loop.is_exact) if gains is None else gains
         poles = locus.followed(np.append(0, gains))
     else:
         gains = np.linspace(0, 1, _POINTS) if gains is None else gains
@@ -71,6 +75,22 @@ def _ratio(loop: System) -> tuple[Poly, Poly]:
         return num, den
 
 
+class _Step(NamedTuple):
+    """From the poles at one gain to those at the next."""
+
+    links: Places  # where each goes
+    met: Flags  # which pairs start from one point
+
+    def taken(self, order: Places, poles: Complexes) -> Places:
+        """Move the branches on. Of those that have met, the first goes up, or else to the right."""
+        moved = self.links[order]
+        if np.count_nonzero(self.met) > len(order):
+            for group in np.unique(self.met[np.ix_(order, order)], axis=0):
+                ends = poles[moved[group]]
+                moved[group] = moved[group][np.argsort(-2 * ends.imag - ends.real)]
+        return moved
+
+
 class _Locus:
     def __init__(self, closed: ClosedPoles) -> None:
         self._closed, self._dc = closed, dc_point(closed.loop.dt)
@@ -84,24 +104,27 @@ class _Locus:
         self._meetings = _tidied(np.append(stationary[real].real, closed.gain_at_infinity))
         self._landmarks = np.append(self._meetings, _tidied(stationary[~real].real))
 
-    def chosen_gains(self) -> Reals:
+    def chosen_gains(self, exact: bool) -> Reals:
         """Give gains from 0 up: where branches meet or cross the boundary, and enough between."""
         response = Nyquist(RationalSystem(self._closed.loop), AS_STORED)
         crossings = np.exp([-response.log_size(x) / 2 for x in response.phase_crossings()])
         marks = _tidied(np.append(self._meetings[self._meetings > 0], crossings))
-        end = float(f"{1.05 * max(self._gain_at_ends(), 1.5 * marks.max(initial=0)):.2g}")
+        enough = self._gain_at_ends()
+        if not exact:  # Far beyond it, branches only meet among zeros that rounding has split.
+            marks = marks[marks * CLEAR < enough]
+        end = float(f"{1.05 * max(enough, 1.5 * marks.max(initial=0)):.2g}")
         if not 1e-290 < end < 1e290:
             raise NumericError("the gains are beyond Excel's range. Scale the loop")
         gains = np.unique([0, *marks, end])
         extent = abs(self._closed.at(np.array([end]))[0] - self._dc).max(initial=self._size)
         while room := max(_POINTS - len(gains), 0):
-            steps = self._steps(self._closed.at(gains), extent) * _divisible(gains)
+            steps = self._steps(self._closed.at(gains), extent) * _divisible(gains[:-1], gains[1:])
             long = steps > (
                 steps.sum() / _STEPS if steps.max() * _STEPS > steps.sum() else steps.max() / 2
             )
             if not len(longest := np.argsort(-steps)[: min(room, long.sum())]):
                 break
-            gains = np.union1d(gains, _between(gains)[longest])
+            gains = np.union1d(gains, _between(gains[:-1], gains[1:])[longest])
         return gains
 
     def _gain_at_ends(self) -> float:
@@ -141,42 +164,42 @@ class _Locus:
 
     def _follow(self, sign: int, path: Reals) -> tuple[Reals, Complexes]:
         """Put gains between those of a path from 0, until each pole's next place is plain."""
-        links: dict[float, NDArray[np.intp]] = {}  # from the poles at a gain to those at the next
-        pending = np.column_stack([path[:-1], path[1:]])
-        while len(pending):
-            found, plain = self._links(sign * pending[:, 0], sign * pending[:, 1])
-            plain |= ~_divisible(pending.T)[0]
-            links |= dict(zip(pending[plain, 0].tolist(), found[plain], strict=True))
-            (low, high), [middle] = pending[~plain].T, _between(pending[~plain].T)
-            pending = np.column_stack([np.append(low, middle), np.append(middle, high)])
+        steps: dict[float, _Step] = {}  # by the gain at which each starts
+        low, high = path[:-1], path[1:]
+        while len(low):
+            links, met, plain = self._pairings(sign * low, sign * high)
+            plain |= ~_divisible(low, high)
+            steps |= zip(low[plain].tolist(), map(_Step, links[plain], met[plain]), strict=True)
+            low, middle, high = low[~plain], _between(low, high)[~plain], high[~plain]
+            low, high = np.append(low, middle), np.append(middle, high)
 
-        path = np.array([*sorted(links), path[-1]])
+        path = np.array([*sorted(steps), path[-1]])
         poles = self._closed.at(sign * path)
-        order = np.arange(poles.shape[1])
-        for i, gain in enumerate(path[:-1].tolist(), 1):
-            order = links[gain][order]
-            poles[i] = poles[i, order]
+        poles[0] = poles[0, order := np.argsort(abs(poles[0] - self._dc), kind="stable")]
+        for gain, row in zip(path[:-1].tolist(), poles[1:], strict=True):
+            order = steps[gain].taken(order, row)
+            row[:] = row[order]
         return path, poles
 
-    def _links(self, low: Reals, high: Reals) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
-        """Pair the poles at two gains, and tell whether no other pairing is plausible."""
+    def _pairings(self, low: Reals, high: Reals) -> tuple[Places, Flags, Flags]:
+        """Give the parts of each `_Step`, and tell whether no other pairing is plausible."""
         from scipy.optimize import linear_sum_assignment
 
+        def apart(a: Complexes, b: Complexes) -> Reals:
+            return self._apart(a[:, :, None], b[:, None, :], self._size)
+
         before, after = (self._finite(self._closed.at(gains)) for gains in (low, high))
-        distances = self._apart(before[:, :, None], after[:, None, :], self._size)
-        links = np.array([linear_sum_assignment(each**2)[1] for each in distances])
+        links = np.array([linear_sum_assignment(each**2)[1] for each in apart(before, after)])
         after = np.take_along_axis(after, links, axis=1)
         moves = self._apart(before, after, self._size)
-        gaps = [self._apart(p[:, :, None], p[:, None, :], self._size) for p in (before, after)]
-        meeting = [np.isin(gains, self._meetings)[:, None, None] for gains in (low, high)]
-        together = (meeting[0] & (gaps[0] <= _MEET * gaps[1])) | (
-            meeting[1] & (gaps[1] <= _MEET * gaps[0])
+        start, end = apart(before, before), apart(after, after)
+        blur = PRECISION * self._apart(before, 0 * before, self._size)[:, :, None]
+        met, meet = (
+            gaps <= blur + _MEET * other * np.isin(gains, self._meetings)[:, None, None]
+            for gains, gaps, other in ((low, start, end), (high, end, start))
         )
-        together |= (
-            np.minimum(*gaps) <= PRECISION * self._apart(before, 0 * before, self._size)[:, :, None]
-        )
-        clear = moves[:, :, None] + moves[:, None, :] < np.minimum(*gaps) / 2
-        return links, np.asarray((together | clear).all(axis=(1, 2)))
+        clear = moves[:, :, None] + moves[:, None, :] < np.minimum(start, end) / 2
+        return links, met, np.asarray((met | meet | clear).all(axis=(1, 2)))
 
     def _finite(self, poles: Complexes) -> Complexes:
         return np.where(np.isfinite(poles), poles, 1e30 * self._size)
@@ -197,12 +220,11 @@ def _tidied(gains: Reals) -> Reals:
     return np.array([tidy(k, PRECISION * abs(k)) for k in gains.tolist()])
 
 
-def _between(gains: Reals) -> Reals:
-    """Give a gain between each two that rise from 0: by their ratio while that is large."""
-    low, high = gains[:-1], gains[1:]
+def _between(low: Reals, high: Reals) -> Reals:
+    """Halve intervals of gains from 0 up: by their ratio while that is large."""
     halves = np.where(high > 4 * low, np.sqrt(low) * np.sqrt(high), (low + high) / 2)
     return np.where(low == 0, high / 64, halves)
 
 
-def _divisible(gains: Reals) -> NDArray[np.bool_]:
-    return np.asarray(np.diff(gains, axis=0) > np.maximum(_SAME_GAIN * gains[1:], 1e-300))
+def _divisible(low: Reals, high: Reals) -> Flags:
+    return np.asarray(high - low > np.maximum(_SAME_GAIN * high, 1e-300))

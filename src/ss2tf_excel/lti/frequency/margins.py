@@ -117,8 +117,10 @@ class ClosedLoop(RationalSystem):
     def __init__(self, loop: System) -> None:
         self.loop = loop
         num, den = nominal_ratio(loop, AS_STORED)
-        closed = feedback([TransferFunction([num], den), ONE])
-        if not closed.is_proper and loop.order >= num.degree():
+        if (
+            num.degree() == den.degree()
+            and not feedback([TransferFunction([num], den), ONE]).is_proper
+        ):
             raise InputError("the loop has no solution: its gain at high frequencies is −1")
         super().__init__(TransferFunction([num], num + den, loop.dt))
 

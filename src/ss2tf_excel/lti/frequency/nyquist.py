@@ -17,8 +17,9 @@ from ss2tf_excel.lti.numerics.clusters import MARGIN
 from ss2tf_excel.lti.numerics.polynomial import cancelled, substituted, value_at
 from ss2tf_excel.lti.numerics.positive import positive_roots
 from ss2tf_excel.lti.numerics.rationals import log_of
+from ss2tf_excel.lti.spectrum.census import plain_census
 from ss2tf_excel.lti.spectrum.last_digit import FIRM
-from ss2tf_excel.lti.spectrum.location import PRECISION, locate
+from ss2tf_excel.lti.spectrum.location import PRECISION, Region, locate
 from ss2tf_excel.lti.spectrum.nominal import nominal_ratio
 from ss2tf_excel.lti.systems.system import Kind, System
 
@@ -32,6 +33,8 @@ Point: TypeAlias = flint.fmpq | None
 
 def on_boundary(system: System, kind: Kind) -> list[tuple[float, float]]:
     """Give the frequency of each root on the boundary, and how far rounding may move it."""
+    if (census := plain_census(system, kind)) is not None:
+        return [(0.0, 0.0)] * census[Region.DC]
     found = locate(system, kind)
     on = found.on_boundary
     frequencies = abs(found.in_s_plane(system.dt).imag)
@@ -101,7 +104,7 @@ class Nyquist:
             else self._stationary_points(self.U, self.V) + self._positive_roots(self.U - self.V)
         )
         points = [flint.fmpq(), *self._clear_of(inner, self.poles + self.zeros), None]
-        return [x for x in points if math.isfinite(self.log_size(x)) and _sign(self.R, x) < 0]
+        return [x for x in points if _sign(self.R, x) < 0 and math.isfinite(self.log_size(x))]
 
     def gain_crossings(self) -> list[Point]:
         """Find where |L| = 1. If that holds throughout, find the points that count."""
@@ -151,7 +154,9 @@ class Nyquist:
         return self._positive_roots(da * b - a * db)
 
     def _positive_roots(self, poly: Poly) -> list[flint.fmpq]:
-        count = 2 * poly.degree() if self.dt and poly.degree() >= _MANY else 0
+        if not (self.dt and poly.degree() >= _MANY):
+            return positive_roots(poly)
+        count = 2 * poly.degree()
         mantissas, powers = np.frexp(np.tan(np.pi / 2 * np.arange(1, count) / count) ** 2)
         marks = np.unique(np.ldexp(np.round(mantissas * 2**12), powers - 12))  # Short is quick.
         return positive_roots(poly, marks.tolist())

@@ -34,6 +34,13 @@ def eigenvalues(A: Reals) -> Complexes:
         return np.full(len(A), np.nan, dtype=complex)
 
 
+def companion_eigenvalues(row: Reals) -> Complexes:
+    """Estimate the roots of a row of coefficients in the same way."""
+    companion = np.eye(len(row) - 1, k=-1)
+    companion[:1] = -row[1:] / row[0]
+    return eigenvalues(companion)
+
+
 def invariant_zeros(model: Model, count: int) -> Complexes:
     """Estimate the `count` smallest roots of det [A − sI, B; C, D]. NaN where the solver fails.
 

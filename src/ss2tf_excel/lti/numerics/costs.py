@@ -35,7 +35,11 @@ def state_updates(n: int, count: int) -> float:
 
 def closed_poles(n: int, gains: int) -> float:
     """Also pairing them with those at the next gain."""
-    return gains * (4e-5 + 8e-7 * n**2 + 2e-9 * n**3)
+    return gains * (4e-5 + 6e-7 * n**2 + 2e-9 * n**3)
+
+
+def double_sweep(n: int, polynomials: int) -> float:
+    return 2e-4 + polynomials * 1e-7 * n**2
 
 
 def even_response(n: int, doublings: int, points: int) -> float:

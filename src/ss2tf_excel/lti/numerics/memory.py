@@ -43,10 +43,15 @@ class Memory:
         self._paid_ticks = 0
         self._open: list[Bill] = []  # of the facts being worked out, the innermost last
 
-    def recall(self, name: str, work: Callable[[], T]) -> T:
-        """Give a fact, or raise the NumericError that working it out raises."""
+    def recall(self, name: str, work: Callable[[], T], *, lasting: bool = True) -> T:
+        """Give a fact, or raise the NumericError that working it out raises.
+
+        One that is quicker to work out than to store need not be `lasting` beyond this call.
+        """
         if name not in self._known:
-            self._known[name] = self._stored(name) or self._worked_out(name, work)
+            self._known[name] = (lasting and self._stored(name)) or self._worked_out(
+                name, work, lasting
+            )
         record = self._known[name]
         self._budget.refusals += record.met_limit
         if self._open:
@@ -70,7 +75,7 @@ class Memory:
         self._paid |= record.bill
         return record
 
-    def _worked_out(self, name: str, work: Callable[[], Any]) -> _Record:
+    def _worked_out(self, name: str, work: Callable[[], Any], lasting: bool) -> _Record:
         budget = self._budget
         # A fact may have been paid for on another's bill, and then forgotten by the store.
         refund = self._paid.get(name, 0)
@@ -87,6 +92,6 @@ class Memory:
         self._paid[name] = bill[name] = before - budget.ticks - self._paid_ticks
         self._paid_ticks += bill[name]
         record = _Record(value, bill, budget.refusals > refusals)
-        if self._store and not record.met_limit:
+        if lasting and self._store and not record.met_limit:
             self._store.put(self._subject() + name.encode(), record)
         return record

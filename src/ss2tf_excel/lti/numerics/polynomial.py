@@ -43,7 +43,7 @@ def without_powers(poly: Poly, powers: Collection[int]) -> Poly:
 
 def roots_at_origin(poly: Poly) -> int:
     """Count the factors of the variable itself."""
-    return next((k for k, c in enumerate(poly.numer().coeffs()) if c), 0)
+    return next((k for k in range(len(poly)) if poly[k]), 0)
 
 
 def bits_of(*polys: Poly) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.models import Rows, TransferFunction
-from ss2tf_excel.lti.models.matrices import eigenvalues
+from ss2tf_excel.lti.models.matrices import companion_eigenvalues
 from ss2tf_excel.lti.models.perturbation import AS_STORED, LAST_DIGIT
 from ss2tf_excel.lti.numerics import Complexes, Poly, Reals, budget
 from ss2tf_excel.lti.numerics.budget import TooCostly
@@ -65,10 +65,7 @@ def crowding(poly: Poly) -> tuple[int, flint.fmpq]:
 def plainly_fits_rows(exact: TransferFunction) -> bool:
     """See in doubles, as is usually possible, that no sum of terms cancels where it counts."""
     rows, dt = rounded_rows(exact.monic().polynomials), exact.dt
-    den = np.trim_zeros(rows[-1])
-    companion = np.eye(len(den) - 1, k=-1)
-    companion[:1] = np.negative(den[1:])
-    poles = eigenvalues(companion)
+    poles = companion_eigenvalues(np.trim_zeros(np.array(rows[-1])))
     if dt:  # less the integrators
         poles = poles[np.argsort(abs(poles - 1))[near_dc(exact.denominator, dt)[0] :]]
     omega = np.abs([(s := np.log(poles + 0j) if dt else poles), s.imag]).ravel()

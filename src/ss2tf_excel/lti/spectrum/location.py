@@ -23,7 +23,7 @@ from ss2tf_excel.lti.systems.system import Kind, System, remembered
 # coefficients. Integrators are common, so DC needs less if the copies lie further off it.
 _SHORT = 1 / 100
 _SHORT_AT_DC = 1 / 2
-_CLEAR = 1e5  # One copy is proof enough where it would have to move this many times as far.
+ONE_COPY = 1e5  # One copy is proof enough where it would have to move this many times as far.
 PRECISION = 1e-14  # of a root held in a double, relative to its size
 
 
@@ -103,7 +103,7 @@ def locate(system: System, kind: Kind) -> Locations:
     reach = np.zeros(len(values))
     undecided = ~(abs(beyond_boundary(values, dt)) > MARGIN * system.displacement_bound(kind))
     if undecided.any():
-        undecided &= ~_clear_of_boundary(system, kind, roots, system.copies[:1], _CLEAR)
+        undecided &= ~_clear_of_boundary(system, kind, roots, system.copies[:1], ONE_COPY)
 
     if dt is None and (at_zero := values == 0).any():  # exactly, or as SS2TF trims its artifacts
         moved = abs(roots.stored[at_zero]).max()

@@ -5,6 +5,7 @@ import flint
 from ss2tf_excel.lti.models.perturbation import AS_STORED
 from ss2tf_excel.lti.numerics import Poly
 from ss2tf_excel.lti.numerics.polynomial import roots_at_origin
+from ss2tf_excel.lti.spectrum.census import plain_census
 from ss2tf_excel.lti.spectrum.location import Region, dc_point, locate
 from ss2tf_excel.lti.spectrum.stability import check_located, verified_roots
 from ss2tf_excel.lti.systems.system import Kind, System, remembered
@@ -12,6 +13,9 @@ from ss2tf_excel.lti.systems.system import Kind, System, remembered
 
 def nominal_ratio(system: System, copy: int = AS_STORED) -> tuple[Poly, Poly]:
     """Give numerator and denominator, as stored or of a copy. Refuses a pole that is lost."""
+    if all(plain_census(system, kind) is not None for kind in Kind):
+        num, den = system.rows(AS_STORED if system.is_exact else copy)
+        return num, den
     return _nominal_ratio(system, AS_STORED if system.is_exact else copy)
 
 

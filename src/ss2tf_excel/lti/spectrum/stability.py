@@ -9,6 +9,7 @@ from ss2tf_excel.lti.models import TINY
 from ss2tf_excel.lti.models.matrices import eigenvalues
 from ss2tf_excel.lti.numerics import Reals, budget, costs
 from ss2tf_excel.lti.numerics.clusters import MARGIN, Roots, distances, matched
+from ss2tf_excel.lti.spectrum.census import plain_census
 from ss2tf_excel.lti.spectrum.last_digit import lost
 from ss2tf_excel.lti.spectrum.location import Region, beyond_boundary, locate
 from ss2tf_excel.lti.systems.system import Kind, System, remembered
@@ -39,6 +40,8 @@ def stability(system: System) -> Stability:
 
     Refuses where no pole is surely unstable and rounding could put one on either side.
     """
+    if (census := plain_census(system, Kind.POLES)) is not None and not census[Region.DC]:
+        return Stability.UNSTABLE if census[Region.OUTSIDE] else Stability.STABLE
     verified_roots(system, Kind.POLES)
     poles = locate(system, Kind.POLES)
     on, reach = poles.values[poles.on_boundary], poles.reach[poles.on_boundary]

@@ -23,6 +23,7 @@ class RationalSystem(System):
 
     def __init__(self, form: TransferFunction) -> None:
         self.form = form
+        self._copies: dict[int, list[Poly]] = {AS_STORED: form.polynomials}
 
     def cells(self) -> object:
         rows = [(integer_row(p, p.degree()), int(p.denom())) for p in self.form.polynomials]
@@ -37,8 +38,11 @@ class RationalSystem(System):
         return self.form.exact or all(map(is_whole_row, self.form.polynomials))
 
     def rows(self, copy: int, /) -> list[Poly]:
-        degree, copy = self.form.degree, AS_STORED if self.form.exact else copy
-        return [perturbed_row(p, degree, copy, i) for i, p in enumerate(self.form.polynomials)]
+        copy = AS_STORED if self.form.exact else copy
+        if copy not in self._copies:
+            polys, degree = self.form.polynomials, self.form.degree
+            self._copies[copy] = [perturbed_row(p, degree, copy, i) for i, p in enumerate(polys)]
+        return self._copies[copy]
 
     def trimmed_rows(self, copies: RowsOf | None = None) -> list[Poly]:
         return (copies or self.rows)(AS_STORED)

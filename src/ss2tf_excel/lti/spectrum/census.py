@@ -1,0 +1,49 @@
+"""How many roots lie in each region. Where that is plain in doubles, no root need be found exactly.
+
+Discs about estimates of the roots hold the true ones, as in `numerics.roots`. If they keep off the
+boundary even for far more than the cells' rounding, `locate` would say the same.
+"""
+
+from collections import Counter
+
+import numpy as np
+
+from ss2tf_excel.errors import NumericError
+from ss2tf_excel.lti.models.matrices import SMALL, companion_eigenvalues
+from ss2tf_excel.lti.models.perturbation import AS_STORED, COPIES
+from ss2tf_excel.lti.numerics.clusters import MARGIN
+from ss2tf_excel.lti.numerics.polynomial import roots_at_origin, rounded_rows
+from ss2tf_excel.lti.spectrum.location import ONE_COPY, PRECISION, Region, beyond_boundary
+from ss2tf_excel.lti.systems.system import Kind, System
+
+
+def plain_census(system: System, kind: Kind) -> Counter[Region] | None:
+    """Count the roots by region, if each is exactly 0 or is clear of the boundary."""
+    return system.memory.recall(f"census {kind}", lambda: _census(system, kind), lasting=False)
+
+
+def _census(system: System, kind: Kind) -> Counter[Region] | None:
+    if system.order > SMALL:
+        return None
+    try:
+        poly, moved = (system.rows(copy)[kind.value] for copy in (AS_STORED, COPIES[0]))
+        if not poly or poly != system.trimmed_rows()[kind.value]:
+            return None
+        at_zero = roots_at_origin(poly)
+        row, change = np.array(rounded_rows([poly, moved - poly]))
+    except NumericError:
+        return None
+    n, doubt = len(row) - 1 - at_zero, ONE_COPY * abs(change) + MARGIN * PRECISION * abs(row)
+    if doubt[n + 1 :].any() or not doubt[0] < abs(row[0]) / 2:
+        return None
+
+    z = companion_eigenvalues(row[: n + 1])
+    powers, gaps = np.vander(z, n + 1), abs(z[:, None] - z) + np.eye(n)
+    size = abs(powers @ row[: n + 1]) + abs(powers) @ doubt[: n + 1]
+    radii = 2 * n * size / abs(row[0]) / gaps.prod(axis=1)
+    beyond = beyond_boundary(z, system.dt)
+    if not ((radii > 0) & (abs(beyond) > radii)).all():
+        return None
+    census = Counter(Region.OUTSIDE if x > 0 else Region.INSIDE for x in beyond.tolist())
+    census[Region.INSIDE if system.dt else Region.DC] += at_zero
+    return census

@@ -1,0 +1,42 @@
+"""The quick count of roots says what locating them would, or nothing."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from ss2tf_excel.lti.models import TransferFunction
+from ss2tf_excel.lti.numerics.budget import Budget
+from ss2tf_excel.lti.numerics.polynomial import poly_of
+from ss2tf_excel.lti.spectrum.census import plain_census
+from ss2tf_excel.lti.spectrum.location import Region, locate
+from ss2tf_excel.lti.systems import system_of
+from ss2tf_excel.lti.systems.system import Kind
+
+
+def counts(row, dt=None):
+    with Budget(), np.errstate(all="ignore"):
+        system = system_of(TransferFunction([poly_of([1])], poly_of(list(row)), dt))
+        return plain_census(system, Kind.POLES), Counter(
+            locate(system, Kind.POLES).regions.tolist()
+        )
+
+
+@pytest.mark.parametrize("dt", [None, 1e-3, 0.3])
+def test_it_agrees_wherever_it_speaks(dt):
+    rng, spoken = np.random.default_rng(0), 0
+    for _ in range(150):
+        count = rng.integers(1, 4)
+        real = rng.choice([-1, -1, 0, 1], count) * 10 ** rng.uniform(-17, 3, count).clip(max=0)
+        s = np.repeat(real + 1j * rng.uniform(0, 5, count), rng.integers(1, 3, count))
+        s = np.concatenate([s, s.conj(), [0] * rng.integers(2)])
+        quick, slow = counts(np.poly(np.exp(s * dt) if dt else s).real, dt)
+        assert quick is None or quick == slow
+        spoken += quick is not None
+    assert spoken >= 5
+
+
+@pytest.mark.parametrize(("damping", "plain"), [(1e-7, True), (1e-11, False)])
+def test_it_leaves_a_near_thing_alone(damping, plain):
+    quick, slow = counts([1, damping, 1.7, 0])
+    assert slow == {Region.INSIDE: 2, Region.DC: 1} and (quick == slow) == plain
