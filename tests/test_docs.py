@@ -43,10 +43,10 @@ def test_examples_give_what_is_shown(arguments, shown, capsys):
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_each_function_has_its_section_and_example_or_is_a_short_form(name):
-    reference = PAGES[ROOT / "docs" / "functions.md"]
-    [(mark, arguments, rest)] = re.findall(rf"(### |\| `){name}\((.*)\)(?s:(.*?))\n##", reference)
+    pattern = rf"(?m)^(## |\| `){name}\((.*)\)(?s:(.*?))(?=^#|\Z)"
+    [(mark, arguments, rest)] = re.findall(pattern, TEXT)
     assert re.findall(r"\w+", arguments) == list(signature(FUNCTIONS[name]).parameters)
-    assert f"```text\n={name}(" in rest if mark == "### " else rest.startswith("` | SYS.")
+    assert f"```text\n={name}(" in rest if mark == "## " else rest.startswith("` | SYS.")
 
 
 @pytest.mark.parametrize("page", ["docs/walk-through.md", "README.md"])
