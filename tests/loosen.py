@@ -46,6 +46,7 @@ LOOSER = {
         "_BITS, _VALUE_BITS": ((256, 1024, 4096), 5),
         "_UNITY": 1e-5,
     },
+    "frequency/margins": {"TIE": 1e-9},
     "frequency/nyquist": {"_SAME_FREQUENCY": 1e-9},
     "time/precise": {"ACCEPTED": 1e-9, "_KNOWN": 0.3, "_SLOW_START": 1e7},
     "time/propagation": {"_STIFF": 1e300},
@@ -62,6 +63,7 @@ LOOSER = {
         "_SHAPE_KEPT": 0.02,
     },
     "design/sample": {"_ACCURATE_BITS": 10},
+    "design/locus": {"_SAME_GAIN": 1e-10, "_NEAR_ZERO, _FAR_OUT": (0.5, 1), "_STEPS": 5},
     "design/digits": {"_KEPT": 5e-2},
     "design/keep": {"_CROWDED": 10**5},
 }

@@ -70,6 +70,14 @@ def test_the_steps_on_a_sheet(page, tmp_path):
         assert cells("\n".join(rows)) == cells(shown, lambda x: pytest.approx(x, rel=1e-3))
 
 
+def test_the_recipe_for_a_sweep(tmp_path):
+    recipe = PAGES[ROOT / "docs" / "recipes.md"].split("```")[1]
+    sheet = dict(re.findall(r"([A-E][12])  (\S.*?)(?:     |\n)", recipe))
+    for gain, passes in (4, True), (32, False):
+        report = recalculate(write(tmp_path / "book.xlsx", sheet | {"A2": gain}))
+        assert values(report.output, "E2") is passes and not report.doubts + report.failures
+
+
 def test_links_lead_somewhere():
     for page, text in PAGES.items():
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", text):

@@ -128,8 +128,8 @@ def test_the_design_follows_the_motor(folder, inertia, passes):
 
     loop = loop_with(2)
     closed = control.feedback(loop)
-    assert values(book, "B23") == pytest.approx(control.margin(loop)[1])
-    assert ({cell for [cell] in values(book, "E20:E37")} == {None, "PASS"}) == passes
+    assert values(book, "B22") == pytest.approx(control.margin(loop)[1])
+    assert ({cell for [cell] in values(book, "E20:E33")} == {None, "PASS"}) == passes
     sampled = control.sample_system(2 + 40 / s + 0.06 * s / (0.004 * s + 1), 0.001, "tustin")
     np.testing.assert_allclose(values(book, "K14:M15"), [sampled.num[0][0], sampled.den[0][0]])
 
@@ -139,15 +139,22 @@ def test_the_design_follows_the_motor(folder, inertia, passes):
     np.testing.assert_allclose(magnitude, 20 * np.log10(abs(loop(1j * omega))), atol=1e-7)
     time, step = values(book, "M200:N200", "Tables")[0]
     assert step == pytest.approx(control.step_response(closed, np.linspace(0, time, 9)).outputs[-1])
-    for gain, margin in values(book, "A5:B10", "Sweep"):
-        assert margin == pytest.approx(control.margin(loop_with(gain))[1])
+    gain, *parts = values(book, "P200:X200", "Tables")[0]
+    poles = np.sort_complex(np.array(parts).view(complex))
+    np.testing.assert_allclose(poles, np.sort_complex(control.feedback(gain * loop).poles()))
+
+    *stable, unstable = values(book, "A7:G12", "Sweep")
+    assert unstable == [32, "unstable", *["#N/A"] * 4, "FAIL"]
+    for gain, verdict, _, margin, *_ in stable[:3]:
+        assert verdict == "stable"
+        assert margin == pytest.approx(control.margin(gain / s * control.tf(*motor(inertia)))[1])
 
 
 def test_the_designs_charts_hold_its_saved_values():
     book = EXAMPLES / "design.xlsx"
     charts = [data for name, data in parts(book).items() if name.startswith("xl/charts/chart")]
     assert [b"logBase" in chart for chart in charts] == [False, False, True, True]
-    for chart, cell in zip(charts, ("B7", "N200", "J200", "K200"), strict=True):
+    for chart, cell in zip(charts, ("Q200", "N200", "J200", "K200"), strict=True):
         assert repr(values(book, cell, "Tables")).encode() in chart and b"not run" not in chart
 
 

@@ -23,18 +23,22 @@ def _axis(name: str) -> dict[str, object]:
     }
 
 
-def pole_zero_map(page: Page, cell: str, real: str, poles: str, zeros: str, origin: str) -> None:
-    chart = page.book.add_chart({"type": "scatter"})
+def root_locus(
+    page: Page, cell: str, branches: list[tuple[str, str]], real: str, poles: str, zeros: str
+) -> None:
+    """Draw the branches, and mark where the closed loop is now."""
+    chart = page.book.add_chart({"type": "scatter", "subtype": "straight"})
+    for x, y in branches:
+        chart.add_series({"categories": x, "values": y, "line": {"color": "#8FAADC", "width": 1.5}})
     for name, values, marker, colour in (
-        ("poles", poles, "x", BLUE),
+        ("poles now", poles, "square", BLUE),
         ("zeros", zeros, "circle", ORANGE),
     ):
-        look = {"type": marker, "size": 9, "border": {"color": colour}, "fill": {"none": True}}
-        chart.add_series({"name": name, "categories": real, "values": values, "marker": look})
-    # An unmarked point at the origin keeps the imaginary axis in view.
-    chart.add_series({"categories": origin, "values": origin, "marker": {"type": "none"}})
-    chart.set_legend({"delete_series": [2]})
-    chart.set_title({"name": "Closed loop: poles and zeros", "name_font": {"size": 12}})
+        look = {"type": marker, "size": 6, "border": {"color": colour}, "fill": {"color": colour}}
+        series = {"name": name, "categories": real, "values": values}
+        chart.add_series(series | {"marker": look, "line": {"none": True}})
+    chart.set_legend({"delete_series": list(range(len(branches))), "position": "right"})
+    chart.set_title({"name": "Root locus, to twice the gain", "name_font": {"size": 12}})
     chart.set_x_axis(_axis("real"))
     chart.set_y_axis(_axis("imaginary"))
     chart.set_size(_SIZE)

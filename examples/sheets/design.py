@@ -7,15 +7,24 @@ from sheets.motor import MOTOR, MOTOR_A
 from sheets.page import Page
 
 _GAINS = [["Kp", 2], ["Ki", 40], ["Kd", 0.06], ["Tf", 0.004]]
-# The row of a fact, how it is to compare, and with what.
-_SPECIFICATION = [
-    (20, "=", "stable"),
-    (21, ">=", 6),
-    (23, ">=", 60),
-    (28, "<=", 3),
-    (33, "<=", 0.2),
-    (34, "<=", 5),
+# Each fact, its unit, how it is to compare, and with what.
+_OF_THE_LOOP = [
+    ("closed loop", "", "=", "stable"),
+    ("gain margin", "dB", ">=", 6),
+    ("phase margin", "deg", ">=", 60),
+    ("gain crossover", "rad/s", "", ""),
+    ("delay margin", "s", "", ""),
+    ("peak sensitivity", "dB", "<=", 3),
 ]
+_OF_THE_CLOSED_LOOP = [
+    ("final value", "", "", ""),
+    ("rise time", "s", "", ""),
+    ("settling time", "s", "<=", 0.2),
+    ("overshoot", "%", "<=", 5),
+    ("bandwidth", "rad/s", ">=", 50),
+    ("least damping", "", ">=", 0.5),
+]
+_LOOKS = {">=": "at least", "<=": "at most", "=": "equal"}
 
 
 def write(book: Workbook) -> None:
@@ -58,36 +67,45 @@ def _loop(page: Page) -> None:
 
 
 def _verdicts(page: Page) -> None:
-    page.text("A19", "Margins")
     page.text("D19", "wanted", "column")
-    page.spill("A20", "=SYS.MARGIN(K9#)", (9, 3), "fact")
-    page.text("A30", "Step response")
-    page.spill("A31", "=SYS.STEPINFO(SYS.FEEDBACK(K9#))", (7, 3), "fact")
-    for row, sign, limit in _SPECIFICATION:
-        page.cells(f"D{row}", [[limit]], {">=": "at least", "<=": "at most", "=": "equal"}[sign])
-        # Margins mean nothing unless the loop is stable, and then there are no step facts either.
-        met = f'IF($B$20="stable",B{row}{sign}D{row},FALSE)'
-        if sign == "<=":
-            met = f"IF(ISNUMBER(B{row}),{met},FALSE)"
-        page.spill(f"E{row}", f'=IF(IFERROR({met},FALSE),"PASS","FAIL")', look="verdict")
-    page.colour_verdicts("E20:E37")
+    for top, title, system, facts in (
+        (20, "Loop", "K9#", _OF_THE_LOOP),
+        (28, "Closed loop", "SYS.FEEDBACK(K9#)", _OF_THE_CLOSED_LOOP),
+    ):
+        page.text(f"A{top - 1}", title)
+        names = f"A{top}:A{top + len(facts) - 1}"
+        page.spill(f"B{top}", f"=SYS.GET({system},{names})", (len(facts), 1), "fact")
+        for row, (name, unit, sign, limit) in enumerate(facts, top):
+            page.text(f"A{row}", name, "plain")
+            page.text(f"C{row}", f" {unit}", "note")
+            if sign:
+                page.cells(f"D{row}", [[limit]], _LOOKS[sign])
+                page.spill(f"E{row}", _verdict(f"B{row}{sign}D{row}"), look="verdict")
+    page.colour_verdicts("E20:E33")
+
+
+def _verdict(condition: str) -> str:
+    """A fact that would mislead is #N/A, and so fails."""
+    return f'=IF(IFERROR({condition},FALSE),"PASS","FAIL")'
 
 
 def _tables(book: Workbook, design: Page) -> None:
     page = Page(book, "Tables", "The numbers behind the charts", "Each table is one formula.")
-    page.sheet.set_column("B:O", 17, book.add_format({"num_format": "0.0000"}))
+    page.sheet.set_column("B:AF", 17, book.add_format({"num_format": "0.0000"}))
     closed = "SYS.FEEDBACK(Design!$K$9#)"
     page.spill("A4", f"=SYS.ZPK({closed})", (1, 5), "column")
     page.cells("F4", [["pole at", "zero at"]], "column")
     page.spill("F6", '=IF(A6:A25={"pole","zero"},C6:C25,NA())', look="plain")
     page.spill("I4", "=SYS.BODE(Design!$K$9#)", (1, 3), "column")
     page.spill("M4", f"=SYS.STEP({closed})", (1, 2), "column")
+    page.spill("P4", "=SYS.RLOCUS(Design!$K$9#,SEQUENCE(401,1,0)/200)", (1, 9), "column")
 
     def column(letter: str, first: int, last: int) -> str:
         return f"=Tables!${letter}${first}:${letter}${last}"
 
     real, poles, zeros = (column(letter, 6, 25) for letter in "BFG")
-    charts.pole_zero_map(design, "L19", real, poles, zeros, origin=column("C", 5, 5))
+    branches = [(column(x, 5, 405), column(y, 5, 405)) for x, y in ("QR", "ST", "UV", "WX")]
+    charts.root_locus(design, "L19", branches, real, poles, zeros)
     time, response = (column(letter, 5, 2005) for letter in "MN")  # as long as the table can get
     charts.curve(
         design, "G19", "Closed loop: step", time, response, ("time (s)", "speed / set point")
@@ -106,23 +124,21 @@ def _sweep(book: Workbook) -> None:
     page = Page(
         book,
         "Sweep",
-        "Sweep of Kp",
-        "Add a value in column A and drag column B down. Needs Microsoft 365 or Excel 2024.",
+        "Sweep of the integral gain, with no other action",
+        "Add a value in column A, and drag B, E and G down. An unstable loop has no numbers.",
     )
-    page.sheet.set_column("B:E", 22)
-    heading = [
-        "Kp",
-        "phase margin (deg)",
-        "crossover (rad/s)",
-        "settling time (s)",
-        "overshoot (%)",
-    ]
-    page.cells("A4", [heading], "column")
-    for row, gain in enumerate((0.5, 1, 2, 4, 8, 16), 5):
+    page.sheet.set_column("B:F", 16)
+    heading = ["Ki", "closed loop", "gain margin", "phase margin", "settling time", "overshoot"]
+    page.cells("A4", [[*heading, "verdict"]], "column")
+    page.cells("C5", [["dB", "deg", "s", "%"]], "unit")
+    page.text("B6", "wanted", "column")
+    page.cells("C6", [[6, 60]], "at least")
+    page.cells("E6", [[0.6, 5]], "at most")
+    for row, gain in enumerate((2, 4, 6, 8, 16, 32), 7):
         page.cells(f"A{row}", [[gain]], "input")
-        gains = f'VSTACK(HSTACK("Kp",A{row}),Design!$A$13:$B$15)'
-        loop = f"SYS.SERIES(SYS.TF(Design!$G$13,{gains}),Design!$G$9#)"
-        facts = "CHOOSEROWS(SYS.MARGIN(loop),4,5),CHOOSEROWS(SYS.STEPINFO(SYS.FEEDBACK(loop)),3,4)"
-        page.spill(
-            f"B{row}", f"=LET(loop,{loop},TOROW(CHOOSECOLS(VSTACK({facts}),2)))", (1, 4), "fact"
-        )
+        loop = f'SYS.SERIES(A{row},"1/s",Design!$G$9#)'
+        page.spill(f"B{row}", f"=SYS.GET({loop},$B$4:$D$4)", (1, 3), "fact")
+        page.spill(f"E{row}", f"=SYS.GET(SYS.FEEDBACK({loop}),$E$4:$F$4)", (1, 2), "fact")
+        met = f"AND(C{row}>=$C$6,D{row}>=$D$6,E{row}<=$E$6,F{row}<=$F$6)"
+        page.spill(f"G{row}", _verdict(met), look="verdict")
+    page.colour_verdicts("G7:G99")

@@ -15,6 +15,7 @@ _LOOKS = {
     "heading": {"bold": True, "font_color": BLUE},
     "column": {"bold": True, "font_color": BLUE, "align": "right"},
     "note": {"font_color": "#595959"},
+    "unit": {"font_color": "#595959", "align": "right"},
     "code": {"font_color": "#595959", "font_name": "Consolas", "font_size": 9},
     "plain": {},
     "input": _INPUT,
@@ -25,7 +26,7 @@ _LOOKS = {
     "derived": _BOX,
     "result": {"bg_color": "#E8F1FA"},
     "coefficient": {"bg_color": "#E8F1FA", "num_format": "0.000000"},
-    "fact": {"bg_color": "#E8F1FA", "num_format": "0.000_ ;-0.000_ ;0_ "},
+    "fact": {"bg_color": "#E8F1FA", "num_format": "0.000_ ;-0.000_ ;0_ ;@_ ", "align": "right"},
     "text result": {"bold": True},
 }
 

@@ -26,7 +26,9 @@ def get(system, *names, **options):
 def test_every_label_of_the_tables(system):
     tables = facts(udfs.sys_margin(system, "Hz")) | facts(udfs.sys_stepinfo(system, 0.05))
     tables |= dict(list(facts(udfs.sys_info(system)).items())[:5])
-    expected = [RuntimeError if value == "none" else value for value in tables.values()]
+    expected = [
+        RuntimeError if value in ("none", "not available") else value for value in tables.values()
+    ]
     assert get(system, *tables, unit="Hz", band=0.05) == expected
 
 
@@ -61,8 +63,8 @@ def test_a_bad_system_fills_the_shape_with_its_error():
 
 
 def test_running_out_of_work_is_not_a_missing_fact():
-    beating = "1/((s^2+0.00001s+1)(s^2+0.00001s+1.7)(s^2+0.00001s+3.1))"
-    assert get(beating, "overshoot", "stability") == [ArithmeticError, "stable"]
+    beating = "1/(" + "".join(f"(s^2+1e-7s+{k})" for k in (1, 2.1, 3.3, 5.7)) + ")"
+    assert get(beating, "settling time", "stability") == [ArithmeticError, "stable"]
 
 
 def test_bad_names():
@@ -165,7 +167,9 @@ def test_a_transient_may_be_faint_but_not_rounding():
 def test_a_sweep_with_an_unstable_row_recalculates_cleanly(tmp_path):
     sheet = {"B1": "gain margin", "C1": "closed loop", "A2": 4, "A3": 9, "A4": "x"}
     sheet |= {f"B{r}": f'=SYS.GET(SYS.SERIES(A{r},"1/(s+1)^3"),$B$1:$C$1)' for r in (2, 3, 4)}
+    sheet |= {f"D{r}": f'=IFERROR(AND(C{r}="stable",B{r}>=6),"no")' for r in (2, 3)}
     report = recalculate(write(tmp_path / "sweep.xlsx", sheet))
+    assert values(report.output, "D2:D3") == [[True], ["no"]] and not report.doubts
     assert values(report.output, "B2:C4") == near(
         [[20 * math.log10(2), "stable"], ["#N/A", "unstable"], ["#VALUE!", "#VALUE!"]]
     )

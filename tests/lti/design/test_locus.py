@@ -92,6 +92,13 @@ def test_poles_at_infinity():
     assert poles[1].tolist() == [-0.5, -2] and np.isnan(poles[0]).tolist() == [False, True]
 
 
+def test_branches_far_out_keep_their_sides():
+    gains = 10.0 ** np.array([3, 30, 60, 90, 120])
+    poles = locus("1/((s+1)(s^2+4s+20))", gains)[1]
+    assert (np.sign(poles.imag) == [0, 1, -1]).all()
+    assert "unit of time" in sentence(sys_rlocus("1/(s+1e280)"), ArithmeticError)
+
+
 def test_hidden_modes_stay_in_their_columns():
     assert locus("(s+2)/((s+2)(s+1)(s+9))", [0, 15])[1].tolist() == [[-1, -2, -9], [-4, -2, -6]]
     assert locus("0/(s+1)", [3])[1].tolist() == [[-1]] and sys_rlocus(2, 1) == [["gain"], [1]]
@@ -106,7 +113,7 @@ def test_fast_sampling_keeps_its_digits():
 
 def test_zeros_that_rounding_has_split_do_not_stretch_the_table():
     assert locus(sys_c2d("(s+2)/(s^2(s+1)(s+5))", 0.1, "tustin"))[0][-1] < 1e9
-    assert locus("(s+1)(s+1.000001)/s^3")[0][-1] > 1e12
+    assert locus("(s+1)(s+1.000001)/s^2")[0][-1] > 1e12
 
 
 def test_a_long_delay_and_a_block():
@@ -117,3 +124,8 @@ def test_a_long_delay_and_a_block():
         [3, -7, 0],
     ]
     assert "root locus, not a system" in sentence(sys_zpk(sys_rlocus("1/s", [[1, 2]])))
+
+
+@pytest.mark.parametrize(("excess", "short"), [(2e-13, True), (5e-12, False)])
+def test_a_gain_is_a_short_decimal_only_within_its_error(excess, short):
+    assert (1 in locus(f"1/(s^2+2s-{excess})")[0]) == short

@@ -67,7 +67,7 @@ def test_what_is_no_proper_ratio(tf, expected):
 
 
 def test_a_failure_upstream_keeps_its_kind():
-    assert "#NUM!" in sentence(tf2ss([[ArithmeticError()], ["Error: why"]]), ArithmeticError)
+    assert "why" in sentence(tf2ss([[ArithmeticError()], ["Error: why"]]), ArithmeticError)
 
 
 @each_model(has_coefficients)

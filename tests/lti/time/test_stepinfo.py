@@ -151,7 +151,7 @@ def test_a_simulation_that_doubles_cannot_do():
     ("arguments", "words"),
     [
         (["1/s", [[1, 2]]], "needs times"),
-        (["1/s", [[1, 2]], [[0, 1, 2]]], "2 values, but there are 3 times"),
+        (["1/s", [[1, 2]], [[0, 1, 2]]], "2 values, but times has 3"),
         (["1/s", [[1, 2, 3]], [[0, 2, 1]]], "1 follows 2"),
         ([sys_c2d("1/s", 0.1), [[1, 2]], [[0, 0.2]]], "go up by dt"),
         (["1/s", None, 1], "signal is blank"),

@@ -15,7 +15,7 @@ from ss2tf_excel.lti.design.closed_poles import ClosedPoles
 from ss2tf_excel.lti.frequency.nyquist import Nyquist
 from ss2tf_excel.lti.models import TransferFunction
 from ss2tf_excel.lti.models.perturbation import AS_STORED
-from ss2tf_excel.lti.numerics import Complexes, Poly, Reals
+from ss2tf_excel.lti.numerics import SMALLEST, Complexes, Poly, Reals
 from ss2tf_excel.lti.numerics.budget import TooCostly
 from ss2tf_excel.lti.numerics.clusters import matched
 from ss2tf_excel.lti.numerics.polynomial import cancelled
@@ -33,6 +33,7 @@ _POINTS = 400
 _STEPS = 250  # No step of a chosen table is longer than one such share of them all.
 _NEAR_ZERO, _FAR_OUT = 0.08, 2.5  # times the distance to the next pole; times the largest root
 _SAME_GAIN = 1e-12  # Gains that differ by less are one, and so are a gain and a short decimal.
+_RANGE = 1e250  # of roots and gains, which leaves room to calculate with them
 _MEET = 1e-3  # Branches meet if their gap shrinks to this share at a gain where some do.
 
 Flags = NDArray[np.bool_]
@@ -96,6 +97,10 @@ class _Locus:
         self._closed, self._dc = closed, dc_point(closed.loop.dt)
         self._roots = np.unique(np.append(closed.poles, closed.zeros))
         self._size = float(abs(self._roots - self._dc).max()) or 1.0
+        if not 1 / _RANGE < self._size < _RANGE:
+            raise NumericError(
+                "the poles and zeros are too large or too small. Change the unit of time"
+            )
         # Branches meet, or pass closest, where the gain that puts a pole at s is stationary.
         (n, dn), (d, dd) = (cancelled(p, p.derivative()) for p in closed.loop.polynomials)
         stationary = closed.gain_at(roots(dn * d - n * dd))
@@ -113,7 +118,7 @@ class _Locus:
         if not exact:  # Far beyond it, branches only meet among zeros that rounding has split.
             marks = marks[marks * CLEAR < enough]
         end = float(f"{1.05 * max(enough, 1.5 * marks.max(initial=0)):.2g}")
-        if not 1e-290 < end < 1e290:
+        if not 1 / _RANGE < end < _RANGE:
             raise NumericError("the gains are beyond Excel's range. Scale the loop")
         gains = np.unique([0, *marks, end])
         extent = abs(self._closed.at(np.array([end]))[0] - self._dc).max(initial=self._size)
@@ -189,11 +194,13 @@ class _Locus:
             return self._apart(a[:, :, None], b[:, None, :], self._size)
 
         before, after = (self._finite(self._closed.at(gains)) for gains in (low, high))
-        links = np.array([linear_sum_assignment(each**2)[1] for each in apart(before, after)])
+        links = (distances := apart(before, after)).argmin(axis=2)
+        for i in np.flatnonzero((np.diff(np.sort(links)) == 0).any(axis=1)):  # Two claim one place.
+            links[i] = linear_sum_assignment(np.log(distances[i] + SMALLEST))[1]
         after = np.take_along_axis(after, links, axis=1)
         moves = self._apart(before, after, self._size)
         start, end = apart(before, before), apart(after, after)
-        blur = PRECISION * self._apart(before, 0 * before, self._size)[:, :, None]
+        blur = self._apart(before, (1 + PRECISION) * before, self._size)[:, :, None]
         met, meet = (
             gaps <= blur + _MEET * other * np.isin(gains, self._meetings)[:, None, None]
             for gains, gaps, other in ((low, start, end), (high, end, start))
@@ -202,14 +209,13 @@ class _Locus:
         return links, met, np.asarray((met | meet | clear).all(axis=(1, 2)))
 
     def _finite(self, poles: Complexes) -> Complexes:
-        return np.where(np.isfinite(poles), poles, 1e30 * self._size)
+        return np.where(np.isfinite(poles), poles, 1e50 * _RANGE)
 
     def _apart(self, a: Complexes, b: Complexes, radius: float) -> Reals:
         """Give the chordal distance, by which a branch may pass through infinity."""
+        far_a, far_b = (np.hypot(radius, abs(p - self._dc)) for p in (a, b))
         return np.asarray(
-            abs(a - b)
-            / np.hypot(1, abs(a - self._dc) / radius)
-            / np.hypot(1, abs(b - self._dc) / radius)
+            abs(a - b) / np.maximum(far_a, far_b) * (radius / np.minimum(far_a, far_b))
         )
 
 
@@ -217,7 +223,7 @@ def _tidied(gains: Reals) -> Reals:
     """Give each finite gain but 0 once, rising."""
     gains = np.sort(gains[np.isfinite(gains) & (gains != 0)])
     gains = gains[np.diff(gains, prepend=-math.inf) > _SAME_GAIN * abs(gains)]
-    return np.array([tidy(k, PRECISION * abs(k)) for k in gains.tolist()])
+    return np.array([tidy(k, _SAME_GAIN * abs(k)) for k in gains.tolist()])
 
 
 def _between(low: Reals, high: Reals) -> Reals:
