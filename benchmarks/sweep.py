@@ -10,7 +10,7 @@ import numpy as np
 
 from ss2tf_excel import udfs
 
-LOOPS = 100
+LOOPS = 60
 GAINS = np.append(0, np.geomspace(0.01, 100, 399))
 
 

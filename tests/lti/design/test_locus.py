@@ -88,6 +88,8 @@ def test_poles_at_infinity():
     assert locus("(1-s)/(1+s)", [0.5, 1, 2])[1][:, 0].tolist() == pytest.approx(
         [-3, complex(math.nan, math.nan), 3], nan_ok=True
     )
+    poles = locus("pi*(1-s)/(1+s)")[1]
+    assert np.isnan(poles).sum() == 1 and np.nanmax(abs(poles)) < 1e6
     poles = locus("(s+1)^2/s", [0, 2])[1]
     assert poles[1].tolist() == [-0.5, -2] and np.isnan(poles[0]).tolist() == [False, True]
 

@@ -106,14 +106,14 @@ class _Locus:
         stationary = closed.gain_at(roots(dn * d - n * dd))
         stationary = stationary[np.isfinite(stationary)]
         real = abs(stationary.imag) <= _SAME_GAIN * abs(stationary)
-        self._meetings = _tidied(np.append(stationary[real].real, closed.gain_at_infinity))
-        self._landmarks = np.append(self._meetings, _tidied(stationary[~real].real))
+        self._meetings = self._tidied(np.append(stationary[real].real, closed.gain_at_infinity))
+        self._landmarks = np.append(self._meetings, self._tidied(stationary[~real].real))
 
     def chosen_gains(self, exact: bool) -> Reals:
         """Give gains from 0 up: where branches meet or cross the boundary, and enough between."""
         response = Nyquist(RationalSystem(self._closed.loop), AS_STORED)
         crossings = np.exp([-response.log_size(x) / 2 for x in response.phase_crossings()])
-        marks = _tidied(np.append(self._meetings[self._meetings > 0], crossings))
+        marks = self._tidied(np.append(self._meetings[self._meetings > 0], crossings))
         enough = self._gain_at_ends()
         if not exact:  # Far beyond it, branches only meet among zeros that rounding has split.
             marks = marks[marks * CLEAR < enough]
@@ -208,6 +208,16 @@ class _Locus:
         clear = moves[:, :, None] + moves[:, None, :] < np.minimum(start, end) / 2
         return links, met, np.asarray((met | meet | clear).all(axis=(1, 2)))
 
+    def _tidied(self, gains: Reals) -> Reals:
+        """Give each finite gain but 0 once, rising. One that sends a pole to infinity is kept."""
+        gains, infinite = (
+            np.sort(gains[np.isfinite(gains) & (gains != 0)]),
+            self._closed.gain_at_infinity,
+        )
+        gains = gains[np.diff(gains, prepend=-math.inf) > _SAME_GAIN * abs(gains)]
+        short = [tidy(k, _SAME_GAIN * abs(k)) for k in gains.tolist()]
+        return np.where(abs(gains - infinite) <= _SAME_GAIN * abs(gains), infinite, short)
+
     def _finite(self, poles: Complexes) -> Complexes:
         return np.where(np.isfinite(poles), poles, 1e50 * _RANGE)
 
@@ -217,13 +227,6 @@ class _Locus:
         return np.asarray(
             abs(a - b) / np.maximum(far_a, far_b) * (radius / np.minimum(far_a, far_b))
         )
-
-
-def _tidied(gains: Reals) -> Reals:
-    """Give each finite gain but 0 once, rising."""
-    gains = np.sort(gains[np.isfinite(gains) & (gains != 0)])
-    gains = gains[np.diff(gains, prepend=-math.inf) > _SAME_GAIN * abs(gains)]
-    return np.array([tidy(k, _SAME_GAIN * abs(k)) for k in gains.tolist()])
 
 
 def _between(low: Reals, high: Reals) -> Reals:
