@@ -1,10 +1,7 @@
 """MATLAB's `tf([1 2],[1 3 5])` and `zpk([-1],[-2 -3],5)` as text: parsed, never evaluated."""
 
-import math
 import re
 from collections import Counter
-
-import flint
 
 from ss2tf_excel.cells import text
 from ss2tf_excel.cells.text import expression, pasted
@@ -12,7 +9,7 @@ from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.conversion.expression import MOST_DEGREE, Parameters, TextError
 from ss2tf_excel.lti.models import TransferFunction
 from ss2tf_excel.lti.numerics import Poly, budget, costs
-from ss2tf_excel.lti.numerics.polynomial import bits_of
+from ss2tf_excel.lti.numerics.polynomial import from_roots
 from ss2tf_excel.lti.numerics.rationals import rounded
 
 _CALL = re.compile(
@@ -63,7 +60,7 @@ def read(cell: str, parameters: Parameters, name: str) -> TransferFunction:
     if function == "tf":
         num, den = (Poly([real for real, _ in reversed(entries)]) for entries in given[:2])
     else:
-        num, den = map(with_roots, given[:2], wheres)
+        num, den = map(_with_roots, given[:2], wheres)
         num *= given[2][0][0]
     if not den:
         raise InputError(f"{wheres[1]} is 0")
@@ -95,7 +92,7 @@ def _entries(
     return list(map(value, entries))
 
 
-def with_roots(roots: list[expression.Complex], where: str) -> Poly:
+def _with_roots(roots: list[expression.Complex], where: str) -> Poly:
     """Give the monic polynomial of these roots, or refuse a complex one that has no conjugate."""
     counts = Counter(roots)
     for (real, imaginary), count in counts.items():
@@ -104,10 +101,6 @@ def with_roots(roots: list[expression.Complex], where: str) -> Poly:
                 f"{where}: {rounded(real):.6g}{rounded(imaginary):+.6g}i has no conjugate. "
                 "Complex roots come in pairs"
             )
-    factors = [
-        Poly([-real, 1]) ** 2 + imaginary**2 if imaginary else Poly([-real, 1])
-        for real, imaginary in roots
-        if imaginary >= 0
-    ]
-    budget.spend(costs.polynomial_products(len(roots), bits_of(*factors)), "Write it more simply")
-    return math.prod(factors, start=Poly([flint.fmpq(1)]))
+    bits = sum(part.height_bits() for root in roots for part in root)
+    budget.spend(costs.polynomial_products(len(roots), bits), "Write it more simply")
+    return from_roots(roots)

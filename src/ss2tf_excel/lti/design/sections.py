@@ -9,8 +9,7 @@ import numpy as np
 from ss2tf_excel.lti.design.sample import Sampler, sampled_exactly
 from ss2tf_excel.lti.models import Form, Rows, TransferFunction
 from ss2tf_excel.lti.models.realization import check_proper
-from ss2tf_excel.lti.numerics import Poly
-from ss2tf_excel.lti.numerics.polynomial import rounded_rows
+from ss2tf_excel.lti.numerics.polynomial import poly_with, rounded_rows
 from ss2tf_excel.lti.numerics.rationals import exactly, rounded
 from ss2tf_excel.lti.spectrum.location import beyond_boundary, locate
 from ss2tf_excel.lti.spectrum.nominal import nominal_ratio
@@ -87,8 +86,4 @@ def _take_zeros(zeros: list[complex], poles: Group, pairs_to_come: int) -> Group
 
 
 def _row(roots: Group) -> list[float]:
-    poly = Poly([1])
-    for root in roots:
-        factor = Poly([-exactly(root.real), 1])
-        poly *= factor**2 + exactly(root.imag) ** 2 if root.imag else factor
-    return rounded_rows([poly])[0]
+    return rounded_rows([poly_with(roots)])[0]

@@ -1,7 +1,7 @@
 """Polynomials with exact rational coefficients. A row lists them highest power first."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import reduce
 from itertools import repeat
 
@@ -17,6 +17,20 @@ _VALUE_BITS = 106
 def poly_of(row: Sequence[float]) -> Poly:
     """Take a row of doubles, exactly."""
     return Poly([exactly(c) for c in reversed(row)])
+
+
+def from_roots(roots: Iterable[tuple[flint.fmpq, flint.fmpq]]) -> Poly:
+    """Multiply out real and imaginary parts. An upper root stands for its conjugate too."""
+    product = Poly([1])
+    for real, imaginary in roots:
+        if imaginary >= 0:
+            product *= Poly([-real, 1]) ** 2 + imaginary**2 if imaginary else Poly([-real, 1])
+    return product
+
+
+def poly_with(roots: Iterable[complex]) -> Poly:
+    """Do the same for roots in doubles."""
+    return from_roots((exactly(root.real), exactly(root.imag)) for root in roots)
 
 
 def integer_row(poly: Poly, degree: int) -> list[int]:
