@@ -44,6 +44,13 @@ ARGUMENTS = {
     "SYS.STEPINFO": "system band input output",
     "SYS.GET": "system facts unit band input output",
     "SYS.RLOCUS": "loop gains input output",
+    "SYS.PLACE": "system poles",
+    "SYS.OBSERVER": "system poles",
+    "SYS.LQR": "system Q R N",
+    "SYS.KALMAN": "system Q R G gain",
+    "SYS.STATEFEEDBACK": "system K",
+    "SYS.REGULATOR": "system K L",
+    "SYS.INITIAL": "system x0 times output",
 }
 
 

@@ -1,7 +1,7 @@
 """The functions that describe a system given as one argument."""
 
 from ss2tf_excel.cells import Rectangle
-from ss2tf_excel.cells.reading.systems import read_system
+from ss2tf_excel.cells.reading.systems import channel, read_form, read_system
 from ss2tf_excel.cells.writing import tables
 from ss2tf_excel.cells.writing.layout import SKIPPED
 from ss2tf_excel.cells.writing.named_facts import named_facts
@@ -48,14 +48,16 @@ def sys_info(system: object, input: object, output: object) -> Rectangle:
 
 
 @worksheet_function(
-    signal="The input, as one row or column: one value per sample, or per time.",
+    signal="A column for each input, with one value per sample, or per time.",
+    input="Which input, counting from 1. Leave out to drive them all.",
     times="Rising times, with the signal straight between them. A discrete system needs none.",
 )
 def sys_simulate(
     system: object, signal: object, times: object, input: object, output: object
 ) -> Rectangle:
     """Tabulates a system's response, from rest, to any signal."""
-    return tables.simulation(read_system(system, input, output, proper=True), signal, times)
+    form = channel(read_form(system, "system"), input, output, one_input=False, one_output=True)
+    return tables.simulation(form, signal, times)
 
 
 @worksheet_function()

@@ -13,7 +13,7 @@ from ss2tf_excel.cells.reading.systems import (
     read_parts,
 )
 from ss2tf_excel.cells.writing import layout
-from ss2tf_excel.lti.design import sample
+from ss2tf_excel.lti.design import sample, sizes
 from ss2tf_excel.lti.design.connect import connected
 from ss2tf_excel.lti.design.sections import sections
 from ss2tf_excel.lti.models import Form
@@ -23,8 +23,8 @@ from ss2tf_excel.lti.systems import as_transfer_function
 from ss2tf_excel.udfs.registration import worksheet_function
 
 _PARTS = {
-    "first": "A system with one input and one output: a number, text in s, rows or a block.",
-    "second": "Another such system.",
+    "first": "A system: a number, text in s, rows or a block.",
+    "second": "Another system. Their numbers of inputs and outputs must fit.",
     **dict.fromkeys(("third", "fourth", "fifth", "sixth"), "A further system, if there is one."),
 }
 _SAMPLING = {
@@ -35,6 +35,7 @@ _SAMPLING = {
 
 @worksheet_function(
     A="The state matrix, n×n. With B and C left out, any proper system.",
+    D="The feedthrough. Leave out for zeros. With A, B and C left out, a matrix of gains.",
     input="Which input, counting from 1. Leave out to keep them all.",
     output="Which output, counting from 1. Leave out to keep them all.",
 )
@@ -63,7 +64,8 @@ def sys_series(
     first: object, second: object, third: object, fourth: object, fifth: object, sixth: object
 ) -> Rectangle:
     """Joins systems one after another, giving their product. Nothing cancels."""
-    return layout.system(connected(series, _parts(first, second, third, fourth, fifth, sixth)))
+    parts = _parts(first, second, third, fourth, fifth, sixth)
+    return layout.system(connected(series, sizes.fitted(parts, sizes.in_series)))
 
 
 @worksheet_function(**_PARTS)
@@ -71,7 +73,8 @@ def sys_parallel(
     first: object, second: object, third: object, fourth: object, fifth: object, sixth: object
 ) -> Rectangle:
     """Joins systems side by side, giving their sum. Nothing cancels."""
-    return layout.system(connected(parallel, _parts(first, second, third, fourth, fifth, sixth)))
+    parts = _parts(first, second, third, fourth, fifth, sixth)
+    return layout.system(connected(parallel, sizes.fitted(parts, sizes.in_parallel)))
 
 
 @worksheet_function(
@@ -82,7 +85,8 @@ def sys_parallel(
 def sys_feedback(forward: object, back: object, sign: object) -> Rectangle:
     """Closes a loop, giving forward / (1 - sign × forward × back). Nothing cancels."""
     parts = read_parts(forward=forward, back=1.0 if is_omitted(back, one_cell=True) else back)
-    return layout.system(connected(partial(feedback, sign=options.sign(sign)), parts))
+    closed = partial(feedback, sign=options.sign(sign))
+    return layout.system(connected(closed, sizes.fitted(parts, sizes.in_a_loop)))
 
 
 @worksheet_function(dt="The sample time.", **_SAMPLING)
@@ -105,5 +109,5 @@ def sys_sections(system: object, dt: object, method: object, prewarp: object) ->
     return layout.table(sections(form, how), SECTIONS)
 
 
-def _parts(*given: object) -> list[Form]:
+def _parts(*given: object) -> dict[str, Form]:
     return read_parts(**dict(zip(_PARTS, given, strict=True)))

@@ -10,6 +10,7 @@ import numpy as np
 
 from ss2tf_excel.cells.reading import layouts, options, shapes, systems
 from ss2tf_excel.cells.reading.grid import as_grid, read_number, rectangle
+from ss2tf_excel.cells.reading.ranges import read_block
 from ss2tf_excel.cells.reading.shapes import Matrices, Wanted
 from ss2tf_excel.cells.text import NotANumber, labels
 from ss2tf_excel.errors import InputError
@@ -40,6 +41,9 @@ def read_ranges(
     A, B, C, D = ranges
     if matrices := _plain_numbers(A, B, C, D):
         form: Form = StateSpace(Model(*matrices), options.sample_time(dt))
+    elif not instead and _gains_alone(ranges):
+        gains = read_block(D, "D", MOST_STATES, "inputs or outputs")
+        form = StateSpace(Model.of_gains(np.nan_to_num(gains.values)), options.sample_time(dt))
     elif systems.is_omitted(B) and systems.is_omitted(C) and not systems.is_omitted(A):
         form = _lone_range(ranges, options.sample_time(dt), instead)
     else:
@@ -84,6 +88,13 @@ def _pointing_to_symbols(ranges: Ranges) -> Iterator[None]:
                 f"{error}. For entries in symbols, use SS2TF.SYMBOLIC", error.kind
             ) from None
         raise
+
+
+def _gains_alone(ranges: Ranges) -> bool:
+    *others, D = ranges
+    if not all(systems.is_omitted(value, one_cell=True) for value in others):
+        return False
+    return bool(read_block(D, "D", MOST_STATES, "inputs or outputs").values.size)
 
 
 def _lone_range(ranges: Ranges, dt: float | None, instead: str | None) -> Form:

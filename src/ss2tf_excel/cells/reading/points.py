@@ -3,19 +3,22 @@
 import numpy as np
 
 from ss2tf_excel.cells.reading import options
-from ss2tf_excel.cells.reading.ranges import read_block
+from ss2tf_excel.cells.reading.ranges import Block, read_block
 from ss2tf_excel.errors import InputError, counted
 from ss2tf_excel.lti.numerics import Reals
 
-MOST_POINTS = 10_000
+MOST_POINTS, MOST_SAMPLES = 10_000, 100_000  # of a table; of a signal
 
 
-def read_points(value: object, name: str) -> Reals | None:
+def read_points(value: object, name: str, most: int = MOST_POINTS) -> Reals | None:
     """Read one row or column. None asks for a choice to be made.
 
     A blank among the points is 0, as in any range, so that the table lines up with them.
     """
-    block = read_block(value, name, MOST_POINTS, "points")
+    return _line(read_block(value, name, most, "points"), name)
+
+
+def _line(block: Block, name: str) -> Reals | None:
     if not block.values.size:
         return None
     if min(block.values.shape) > 1:  # Spacers can lie along the points, but not among them.
@@ -34,8 +37,8 @@ def read_frequencies(value: object) -> Reals | None:
     return points
 
 
-def read_times(value: object, dt: float | None) -> Reals | None:
-    times = read_points(value, "times")
+def read_times(value: object, dt: float | None, most: int = MOST_POINTS) -> Reals | None:
+    times = read_points(value, "times", most)
     if times is not None and dt is not None:
         samples = times / dt
         between = ~(abs(samples - np.round(samples)) <= 1e-6 + 1e-12 * abs(samples))
@@ -49,7 +52,7 @@ def read_times(value: object, dt: float | None) -> Reals | None:
 
 def read_rising_times(value: object, dt: float | None) -> Reals | None:
     """Read the times of a signal. Those of a discrete system are sample after sample."""
-    if (times := read_times(value, dt)) is None:
+    if (times := read_times(value, dt, MOST_SAMPLES)) is None:
         return None
     sound = np.diff(np.round(times / dt)) == 1 if dt else np.diff(times) > 0
     if not sound.all():
@@ -59,13 +62,23 @@ def read_rising_times(value: object, dt: float | None) -> Reals | None:
     return times
 
 
-def read_signal(value: object, count: int | None) -> Reals:
-    """Read one value for each of `count` times. Blanks at the end are 0 as far as the times go."""
-    if (signal := read_points(value, "signal")) is None:
+def read_signal(value: object, count: int | None, inputs: int) -> Reals:
+    """Read a column for each input, and a row for each of `count` times.
+
+    Blanks at the end are 0 as far as the times go. The signal of one input may lie in a row.
+    """
+    block = read_block(value, "signal", MOST_SAMPLES, "points")
+    if not block.values.size:
         raise InputError("signal is blank. Select its cells")
-    room = len(signal)
-    if count and room < count:
-        room = max(read_block(value, "signal", MOST_POINTS, "points").room)
+    signal, room = block.values, block.room[0]
+    if inputs == 1 and (line := _line(block, "signal")) is not None:
+        signal, room = line[:, None], max(block.room)
+    elif inputs not in (signal.shape[1], block.room[1]):
+        raise InputError(
+            f"the system has {inputs} inputs, but signal has {counted(signal.shape[1], 'column')}. "
+            "Give a column for each, or choose one with the input argument"
+        )
     if count and not len(signal) <= count <= room:
         raise InputError(f"signal has {counted(len(signal), 'value')}, but times has {count:,}")
-    return np.pad(signal, (0, (count or len(signal)) - len(signal)))
+    missing = (count or len(signal)) - len(signal), inputs - signal.shape[1]
+    return np.pad(np.nan_to_num(signal), [(0, k) for k in missing])

@@ -115,19 +115,25 @@ def read_one_channel(value: object, name: str) -> Form:
     return form
 
 
-def read_parts(**given: object) -> list[Form]:
+def read_parts(**given: object) -> dict[str, Form]:
     """Read the parts of a connection. All but the first two may be left out."""
-    parts = []
-    for i, (name, value) in enumerate(given.items()):
-        if i > 1 and is_omitted(value, one_cell=True):
-            continue
-        if (form := read_form(value, name)).shape != (1, 1):
-            raise InputError(
-                "{} has {} outputs and {} inputs, but a connection takes one of each. "
-                "Choose them with SYS.SS or SYS.TF".format(name, *form.shape)
-            )
-        parts.append(form)
-    return parts
+    return {
+        name: read_form(value, name)
+        for i, (name, value) in enumerate(given.items())
+        if i < 2 or not is_omitted(value, one_cell=True)
+    }
+
+
+def read_states(value: object) -> StateSpace:
+    """Read a system whose states matter."""
+    form = read_form(value, "system")
+    if not isinstance(form, StateSpace):
+        raise InputError(
+            "system must be a block, as only that says what the states are. Make one with SYS.SS"
+        )
+    if form.is_gain:
+        raise InputError("system has no states. Give SYS.SS its A, B and C")
+    return form
 
 
 def channel(

@@ -55,7 +55,7 @@ def _with_dt(cells: Rectangle, dt: float | None) -> Rectangle:
 def realization(model: Model, matrix: str | None) -> Rectangle:
     """Lay out one of a model's matrices, or [A B; C D]."""
     A, B, C, D = model
-    return _numbers(getattr(model, matrix) if matrix else np.block([[A, B], [C, D]]), NUM)
+    return numbers(getattr(model, matrix) if matrix else np.block([[A, B], [C, D]]), NUM)
 
 
 def table(
@@ -74,11 +74,11 @@ def table(
     return [[*header], *body] if header else body
 
 
-def columns(header: Sequence[str], numbers: Sequence[Reals], gap: Gap) -> Rectangle:
-    return [[*header], *_numbers(np.transpose(numbers), gap)]
+def columns(header: Sequence[str], values: Sequence[Reals], gap: Gap) -> Rectangle:
+    return [[*header], *numbers(np.transpose(values), gap)]
 
 
-def _numbers(values: Reals, gap: Gap) -> Rectangle:
+def numbers(values: Reals, gap: Gap = NUM) -> Rectangle:
     """Lay out many numbers quickly, as `table` would."""
     body: Rectangle = np.where(abs(values) < SMALLEST, 0.0, values).tolist()
     for i, j in np.argwhere(~np.isfinite(values)).tolist():

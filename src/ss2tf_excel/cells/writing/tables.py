@@ -6,19 +6,24 @@ import numpy as np
 
 from ss2tf_excel.cells import IN_FREQUENCY, IN_TIME, ROOTS, Rectangle
 from ss2tf_excel.cells.reading import options, points
+from ss2tf_excel.cells.reading.layouts import block_labels
 from ss2tf_excel.cells.writing import layout
 from ss2tf_excel.cells.writing.layout import Gap
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.design.locus import root_locus
 from ss2tf_excel.lti.frequency.bode import bode
 from ss2tf_excel.lti.frequency.margins import MARGINS, ClosedLoop, margins
+from ss2tf_excel.lti.models import Form, StateSpace
+from ss2tf_excel.lti.models.realization import as_state_space, check_proper
+from ss2tf_excel.lti.numerics import Reals
 from ss2tf_excel.lti.numerics.rationals import double_or_nan
 from ss2tf_excel.lti.spectrum import facts
 from ss2tf_excel.lti.spectrum.last_digit import Facts, lost
 from ss2tf_excel.lti.spectrum.stability import stability
+from ss2tf_excel.lti.systems import system_of
 from ss2tf_excel.lti.systems.system import Kind, System
 from ss2tf_excel.lti.time.propagation import sample_times
-from ss2tf_excel.lti.time.response import response
+from ss2tf_excel.lti.time.response import from_state, response
 from ss2tf_excel.lti.time.simulate import simulate
 from ss2tf_excel.lti.time.stepinfo import STEP_FACTS, USUAL_BAND, step_facts
 
@@ -42,9 +47,22 @@ def time_response(system: System, times: object, gap: Gap, *, step: bool) -> Rec
     return layout.columns(IN_TIME, found, gap)
 
 
-def simulation(system: System, signal: object, times: object) -> Rectangle:
+def initial_response(form: StateSpace, start: Reals, times: object) -> Rectangle:
+    given = points.read_times(times, form.dt)
+    if given is not None and given.min() < 0:
+        raise InputError(f"times must be 0 or more, but one is {options.show(given.min())}")
+    chosen, outputs = from_state(form, start, given)
+    names = block_labels(0, "y", len(outputs)) if outputs[1:] else IN_TIME[1:]
+    return layout.columns([IN_TIME[0], *names], [chosen, *outputs], layout.SKIPPED)
+
+
+def simulation(form: Form, signal: object, times: object) -> Rectangle:
+    check_proper(form, "the system")
+    if (inputs := form.shape[1]) > 1:
+        form = StateSpace(as_state_space(form).model.with_a_state(), form.dt)
+    system = system_of(form)
     clock = points.read_rising_times(times, system.dt)
-    values = points.read_signal(signal, None if clock is None else len(clock))
+    values = points.read_signal(signal, None if clock is None else len(clock), inputs)
     if clock is None:
         if system.dt is None:
             raise InputError("a continuous system needs times, one for each value of the signal")

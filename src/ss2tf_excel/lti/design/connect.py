@@ -7,6 +7,7 @@ from functools import cached_property
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.design.keep import as_part_of_a_block, kept
 from ss2tf_excel.lti.models import MOST_STATES, Form, StateSpace, TransferFunction, same_time
+from ss2tf_excel.lti.models.realization import as_state_space, check_proper
 from ss2tf_excel.lti.numerics import Complexes, Poly, Reals
 from ss2tf_excel.lti.spectrum.nominal import nominal_ratio
 from ss2tf_excel.lti.systems import as_transfer_function, system_of
@@ -19,15 +20,20 @@ Connection = Callable[[list[Form]], Form]
 def connected(connection: Connection, parts: list[Form]) -> Form:
     """Join parts by one of `connections`. Refuses unlike sample times, and too many states.
 
-    The result is a block if any part is one and all can be, or if rows would lose it.
+    The result is a block if it has several inputs or outputs, if any part is one and all can be,
+    or if rows would lose it.
     """
     dt = _sample_time(parts)
     order = sum(p.model.states if isinstance(p, StateSpace) else p.degree for p in parts)
     if order > MOST_STATES:
         raise InputError(f"together they have {order} states, past the limit of {MOST_STATES}")
-    if not all(part.is_proper for part in parts):
+    if any(part.shape != (1, 1) for part in parts):
+        for part in parts:
+            check_proper(part, "a part")
+        parts = [as_state_space(as_part_of_a_block(part)) for part in parts]
+    elif not all(part.is_proper for part in parts):
         parts = list(map(as_transfer_function, parts))
-    if any(isinstance(part, StateSpace) for part in parts):
+    elif any(isinstance(part, StateSpace) for part in parts):
         parts = list(map(as_part_of_a_block, parts))
     result = connection(parts)._replace(dt=dt)
     if isinstance(result, StateSpace):

@@ -35,6 +35,11 @@ class Model(NamedTuple):
     C: Reals
     D: Reals
 
+    @classmethod
+    def of_gains(cls, D: Reals) -> "Model":
+        """Give a model with no states."""
+        return cls(np.zeros((0, 0)), np.zeros((0, D.shape[1])), np.zeros((len(D), 0)), D)
+
     @property
     def states(self) -> int:
         return len(self.A)

@@ -1,6 +1,6 @@
 """The exact algebra of series, parallel and feedback. Nothing cancels, so hidden modes stay.
 
-Each part has one input and one output. A sum that leaves only the rounding of the cells is 0.
+The sizes of the parts must fit. A sum that leaves only the rounding of the cells is 0.
 """
 
 from collections.abc import Callable
@@ -12,22 +12,23 @@ import numpy as np
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.models import Form, Model, StateSpace, TransferFunction
 from ss2tf_excel.lti.models.realization import exact_matrices
-from ss2tf_excel.lti.numerics import Poly, budget, costs
+from ss2tf_excel.lti.numerics import Poly, Reals, budget, costs
 from ss2tf_excel.lti.numerics.polynomial import bits_of
-from ss2tf_excel.lti.numerics.rationals import Fractions, only_rounding, rounded_array
+from ss2tf_excel.lti.numerics.rationals import Fractions, exact_array, only_rounding, rounded_array
 
 _Pair = tuple[Poly, Poly]  # a numerator and a denominator
 _NO_SOLUTION = "the loop has no solution: going round it gives the signal back as it was, at once"
 
 
 def series(parts: list[Form]) -> Form:
-    """Give the product."""
+    """Give the product: the signal goes through the first part first."""
 
     def of_models(first: Model, second: Model) -> Model:
         A = _block_diagonal(first.A, second.A)
-        A[first.states :, : first.states] = second.B * first.C
-        B, C = np.vstack([first.B, second.B * first.D]), np.hstack([second.D * first.C, second.C])
-        return Model(A, B, C, second.D * first.D)
+        A[first.states :, : first.states] = _product(second.B, first.C)
+        B = np.vstack([first.B, _product(second.B, first.D)])
+        C = np.hstack([_product(second.D, first.C), second.C])
+        return Model(A, B, C, _product(second.D, first.D))
 
     return _joined(parts, of_models, lambda a, b: (a[0] * b[0], a[1] * b[1]))
 
@@ -48,13 +49,12 @@ def feedback(parts: list[Form], sign: int = -1) -> Form:
     """Give G / (1 − sign G H) of the parts G and H. Refuses an algebraic loop with no solution."""
 
     def of_models(G: Model, H: Model) -> Model:
-        if not (difference := _add(np.ones((1, 1), object), -sign * G.D * H.D).item()):
-            raise InputError(_NO_SOLUTION)
-        # G's input is u = k r + U x, and the output is y = k D r + Y x.
-        k = 1 / flint.fmpq(difference)
-        U, Y = k * sign * np.hstack([H.D * G.C, H.C]), k * np.hstack([G.C, sign * G.D * H.C])
-        A = _add(_block_diagonal(G.A, H.A), np.vstack([G.B * U, H.B * Y]))
-        return Model(A, k * np.vstack([G.B, H.B * G.D]), Y, k * G.D)
+        # G's input is u = E r + U x, and the output is y = D r + Y x.
+        E, F = _loop_inverse(sign * H.D, G.D), _loop_inverse(G.D, sign * H.D)
+        U = _product(sign * E, np.hstack([_product(H.D, G.C), H.C]))
+        Y, D = _product(F, np.hstack([G.C, _product(sign * G.D, H.C)])), _product(F, G.D)
+        A = _add(_block_diagonal(G.A, H.A), np.vstack([_product(G.B, U), _product(H.B, Y)]))
+        return Model(A, np.vstack([_product(G.B, E), _product(H.B, D)]), Y, D)
 
     def of_ratios(G: _Pair, H: _Pair) -> _Pair:
         if not (denominator := _sum_of_products(G[1], H[1], -sign * G[0], H[0])):
@@ -62,6 +62,21 @@ def feedback(parts: list[Form], sign: int = -1) -> Form:
         return G[0] * H[1], denominator
 
     return _joined(parts, of_models, of_ratios)
+
+
+def state_feedback(form: StateSpace, K: Reals) -> StateSpace:
+    """Give the system from r to y, where u = r − K x."""
+    (A, B, C, D), minus_K = exact_matrices(form), -exact_array(K)
+    closed = _add(A, _product(B, minus_K)), B, _add(C, _product(D, minus_K)), D
+    return StateSpace(Model(*map(rounded_array, closed)), form.dt)
+
+
+def regulator(form: StateSpace, K: Reals, L: Reals) -> StateSpace:
+    """Give the observer with its feedback, (A − BK − LC + LDK, L, K, 0), from y to −u."""
+    (A, B, C, D), minus_K, minus_L = exact_matrices(form), -exact_array(K), -exact_array(L)
+    seen = _add(C, _product(D, minus_K))
+    A = _add(_add(A, _product(B, minus_K)), _product(minus_L, seen))
+    return StateSpace(Model(rounded_array(A), L, K, np.zeros(D.shape[::-1])), form.dt)
 
 
 def _joined(
@@ -85,6 +100,26 @@ def _block_diagonal(first: Fractions, second: Fractions) -> Fractions:
     joined = np.zeros((len(first) + len(second),) * 2, dtype=object)
     joined[: len(first), : len(first)], joined[len(first) :, len(first) :] = first, second
     return joined
+
+
+def _loop_inverse(first: Fractions, second: Fractions) -> Fractions:
+    """Give the inverse of I − first × second, or refuse where only rounding gives it one."""
+    unit, size = np.eye(len(first), dtype=int).astype(object), len(first)
+    difference = _add(unit, -_product(first, second))
+    budget.spend(costs.exact_inverse(size, size**2, 160 * size))
+    try:
+        inverse = np.array(flint.fmpq_mat(difference.tolist()).inv().tolist(), dtype=object)
+    except ZeroDivisionError:
+        raise InputError(_NO_SOLUTION) from None
+    if size > 1 and only_rounding(flint.fmpq(1), abs(inverse.T * (difference - unit)).sum()):
+        raise InputError(_NO_SOLUTION)
+    return inverse
+
+
+def _product(first: Fractions, second: Fractions) -> Fractions:
+    """Multiply matrices, and add the terms as `_add` does."""
+    budget.spend(costs.exact_products(first.size * second.shape[1]))
+    return reduce(_add, map(np.outer, first.T, second))
 
 
 def _add(first: Fractions, second: Fractions) -> Fractions:

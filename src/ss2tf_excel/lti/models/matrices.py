@@ -26,6 +26,20 @@ def balanced(model: Model) -> Model:
     return Model(A, B, C, model.D) if lossless else model
 
 
+def natural_units(A: Reals, B: Reals, rate: float) -> Reals:
+    """Give the size of each state when inputs of size 1 act for a time of about 1 / rate.
+
+    Measured in these, a model is the same whatever its own units. A state that they do not reach
+    has 1. The rule is ours.
+    """
+    rate = max(rate, abs(eigenvalues(abs(A))).max()) or 1.0
+    term = sizes = abs(B).sum(axis=1)
+    for _ in range(len(A) - 1):
+        term = abs(A) @ term / rate
+        sizes = sizes + term
+    return np.where(np.isfinite(sizes) & (sizes > 0), sizes, 1.0)
+
+
 def eigenvalues(A: Reals) -> Complexes:
     """Estimate the poles, with nothing to vouch for them. NaN where the solver fails."""
     try:
@@ -72,7 +86,7 @@ def irreducible_blocks(A: Reals) -> list[list[int]]:
 
 
 def structurally_minimal(model: Model) -> Model:
-    """Drop the states on no path from the input to the first output."""
+    """Drop the states on no path from an input to the first output."""
 
     def reach(links: Reals, start: Reals) -> NDArray[np.bool_]:
         seen = start != 0
@@ -81,7 +95,7 @@ def structurally_minimal(model: Model) -> Model:
         return np.asarray(seen)
 
     A, B, C, D = model
-    kept = np.flatnonzero(reach(A, B[:, 0]) & reach(A.T, C[0]))
+    kept = np.flatnonzero(reach(A, abs(B).max(axis=1)) & reach(A.T, C[0]))
     if len(kept) == len(A):
         return model
     return Model(A[np.ix_(kept, kept)], B[kept], C[:, kept], D).with_a_state()

@@ -42,6 +42,14 @@ def double_sweep(n: int, polynomials: int) -> float:
     return 2e-4 + polynomials * 1e-7 * n**2
 
 
+def robust_placement(n: int, sweeps: int) -> float:
+    return sweeps * n**2 * (1e-4 + 4e-8 * n**2)
+
+
+def riccati(n: int) -> float:
+    return 5e-4 + 40 * eigenproblem(n)
+
+
 def even_response(n: int, doublings: int, points: int) -> float:
     return 4 * doublings * (1e-5 + 4e-11 * n**3) + points * (1e-7 + 4e-10 * n)
 
@@ -93,6 +101,10 @@ def substitution(n: int, bits: int) -> float:
 
 def polynomial_products(n: int, bits: int) -> float:
     return n * (1e-8 * bits + 2e-12 * bits**2)
+
+
+def exact_products(count: int) -> float:
+    return 3e-6 * count
 
 
 def exact_inverse(n: int, entries: int, bits: int) -> float:

@@ -96,8 +96,8 @@ def firm(
 def response(model: Model, discrete: bool, moments: Reals, signal: Reals | None = None) -> Reals:
     """Step a free system from B at time 0, at the working precision.
 
-    With a signal it starts at the first moment, and the last two states are the signal and its
-    slope. Balls would widen at every step, so only one point of each is kept. That of a transition
+    With a signal it starts at the first moment, and the last states are its columns and their
+    slopes. Balls would widen at every step, so only one point of each is kept. That of a transition
     matrix is its upper end, so that a wide ball shows as a difference from the next run.
     """
     n, bits = model.states, flint.ctx.prec
@@ -125,14 +125,16 @@ def response(model: Model, discrete: bool, moments: Reals, signal: Reals | None 
         return flint.arb_mat(n, n, [entry.upper() for entry in matrix.entries()])
 
     values, now = np.full(len(moments), math.nan), 0.0 if signal is None else float(moments[0])
+    inputs, m = ([], 0) if signal is None else (signal.tolist(), signal.shape[1])
     for i, moment in enumerate(moments.tolist()):
         if discrete and moment >= 2**63:  # past FLINT's powers
             break
-        if signal is not None and i:
-            x[n - 1, 0] = (flint.arb(signal[i]) - signal[i - 1]) / (flint.arb(moment) - now)
+        for j in range(m if i and not discrete else 0):
+            rise = flint.arb(inputs[i][j]) - inputs[i - 1][j]
+            x[n - m + j, 0] = rise / (flint.arb(moment) - now)
         x = (transition(moment - now, math.fsum([moment, -now, now - moment])) * x).mid()
-        if signal is not None:
-            x[n - 2, 0] = signal[i]
+        for j in range(m):
+            x[n - 2 * m + j, 0] = inputs[i][j]
         values[i], now = float((C * x)[0, 0]), moment
     return values
 
@@ -150,6 +152,6 @@ def _sample_by_sample(model: Model, moments: Reals, signal: Reals | None) -> Rea
         for _ in range(gap):
             x = np.array([ball.mid() for ball in np.add.reduceat(entries * x[columns], starts)])
         if signal is not None:
-            x[-2] = flint.arb(signal[i])
+            x[-2 * signal.shape[1] : -signal.shape[1]] = list(map(flint.arb, signal[i].tolist()))
         values.append(float(C[0] @ x))
     return np.array(values)

@@ -72,15 +72,17 @@ class FreeResponse:
     """The step or impulse response of a system, as the output of one with no input.
 
     A step is one more state that stays at 1, and a discrete impulse one that does not stay.
+    With `from_state`, B is the state at time 0, and there is no input at all.
     """
 
-    def __init__(self, system: System, *, step: bool) -> None:
+    def __init__(self, system: System, *, step: bool, from_state: bool = False) -> None:
+        self._from_state = from_state
         self.system, self.step, self.discrete = system, step, system.dt is not None
         self.model = self._with_input(system.realization())
         self._models = balanced(self.model), balanced(perturbed(self.model.dual))
 
     def _with_input(self, model: Model) -> Model:
-        if not (self.step or self.discrete):
+        if self._from_state or not (self.step or self.discrete):
             return model
         held = np.eye(1, model.states + 1, model.states, dtype=int)
         A = np.vstack([np.hstack([model.A, model.B]), held * (self.step and self.discrete)])

@@ -1,6 +1,6 @@
 """The response, from rest, to a signal that is held over each sample or is straight between times.
 
-The signal and its slope are two more states, which are set anew at each step.
+Each input and its slope are two more states, which are set anew at each step.
 """
 
 import numpy as np
@@ -15,12 +15,16 @@ from ss2tf_excel.lti.time import precise, propagation
 
 
 def simulate(system: System, signal: Reals, times: Reals) -> Reals:
-    """Give the response at each time; NaN where there is none, or it is withheld."""
+    """Give the response at each time; NaN where there is none, or it is withheld.
+
+    The signal has a column for each input. Here alone the system may have several.
+    """
     system, discrete = system.without_hidden_modes(), system.dt is not None
     model = system.realization()
     gaps = np.ones(len(signal) - 1) if discrete else np.diff(times)
-    slopes = np.zeros(len(gaps)) if discrete else np.diff(signal) / gaps
-    budget.spend(costs.state_updates(model.states, 3 * len(signal)), precise.ADVICE)
+    slopes = np.diff(signal, axis=0, append=signal[-1:]) / np.append(gaps, 1)[:, None]
+    drives, n = np.hstack([signal, 0 * signal if discrete else slopes]), model.states
+    budget.spend(costs.state_updates(n + drives.shape[1], 2 * len(signal)), precise.ADVICE)
 
     runs = np.empty((2, len(signal)))
     variants = balanced(model), balanced(perturbed(model))
@@ -30,12 +34,10 @@ def simulate(system: System, signal: Reals, times: Reals) -> Reals:
         A, _, [c], _ = _with_signal(variant)
         transitions = propagation.transition_matrices(A, gaps, None if discrete else exp)
         x: Reals = np.zeros(len(A))
-        for i, u in enumerate(signal.tolist()):
-            x[-2] = u
+        for i, drive in enumerate(drives):
+            x = next(transitions) @ x if i else x
+            x[n:] = drive
             values[i] = c @ x
-            if i < len(gaps):
-                x[-1] = slopes[i]
-                x = next(transitions) @ x
 
     def redo(copy: int, places: Places) -> Reals:
         end, model = places[-1] + 1, _with_signal(system.exact_realization(copy))
@@ -46,7 +48,7 @@ def simulate(system: System, signal: Reals, times: Reals) -> Reals:
 
 
 def _with_signal(model: Model) -> Model:
-    n = model.states
-    A = np.zeros((n + 2, n + 2), dtype=model.A.dtype)
-    A[:n, :n], A[:n, n : n + 1], A[n, n + 1] = model.A, model.B, 1
+    n, m = model.B.shape
+    A = np.zeros((n + 2 * m, n + 2 * m), dtype=model.A.dtype)
+    A[:n, :n], A[:n, n : n + m], A[n : n + m, n + m :] = model.A, model.B, np.eye(m, dtype=int)
     return Model(A, 0 * A[:, :1], np.hstack([model.C, model.D, 0 * model.D]), model.D)

@@ -1,0 +1,114 @@
+"""The linear-quadratic regulator, and its dual, the Kalman filter."""
+
+import numpy as np
+
+from ss2tf_excel.errors import InputError, NumericError
+from ss2tf_excel.lti.design.modes import FEEDBACK, OBSERVER, Words, free_system, located, named
+from ss2tf_excel.lti.design.riccati import Riccati, Solution
+from ss2tf_excel.lti.models import Model, StateSpace
+from ss2tf_excel.lti.models.connections import state_feedback
+from ss2tf_excel.lti.models.staircase import staircase
+from ss2tf_excel.lti.numerics import Reals
+from ss2tf_excel.lti.spectrum.location import Region
+from ss2tf_excel.lti.spectrum.stability import Stability, stability
+
+_ROUNDING = 1e-13  # of a weight made by formulas, beside its diagonal
+# A closed loop whose slowest mode decays faster than this, beside its matrix, has none that only
+# rounding has moved. Where every state has weight, the square of this is enough.
+_PLAIN = 3e-3
+_RESOLVED = 1e-11  # Below this, doubles cannot check a solution.
+
+
+def lqr(form: StateSpace, Q: Reals, R: Reals, N: Reals) -> Reals:
+    """Give the K for which u = −Kx minimises the integral, or sum, of x′Qx + u′Ru + 2x′Nu.
+
+    Refuses weights that are not positive, and a design whose loop would not be stable.
+    """
+    least = _checked_weights(Q, R)
+    if N.any() and (least := _least_eigenvalue(np.block([[Q, N], [N.T, R]]))) < -_ROUNDING:
+        raise InputError(
+            "N is too large beside Q and R: Q − N R⁻¹ N′ must be positive semidefinite"
+        )
+    equation = Riccati(form.model.A, form.model.B, None, Q, R, N, form.dt is not None)
+    return _solved(form, equation, least > _PLAIN**2, FEEDBACK).K
+
+
+def kalman(form: StateSpace, Q: Reals, R: Reals, G: Reals | None, *, update: bool) -> Reals:
+    """Give the steady gain L for noise of covariance G Q G′ on the states and R on the outputs.
+
+    In discrete time it is the predictor's, or else that of the measurement `update`. Refuses as
+    `lqr` does.
+    """
+    least, dual = _checked_weights(Q, R), StateSpace(form.model.dual, form.dt)
+    A, B, *_ = dual.model
+    equation = Riccati(A, B, G, Q, R, 0 * B, form.dt is not None)
+    found = _solved(dual, equation, G is None and least > _PLAIN**2, OBSERVER)
+    return (found.update if update else found.K).T
+
+
+def _solved(form: StateSpace, equation: Riccati, all_weighted: bool, words: Words) -> Solution:
+    found = equation.by_scipy()
+    if found and found.decay > _PLAIN ** (2 if all_weighted else 1):
+        return found
+
+    _check_modes(form, equation, words)
+    if not (found and found.decay > _RESOLVED):
+        found = equation.by_sign_function()
+    if found and np.isfinite(found.K).all():
+        closed = state_feedback(form, found.K).model.A
+        if stability(free_system(closed, form.dt)) is Stability.STABLE:
+            return found
+    raise NumericError(
+        "no gains in cells make this loop stable: a mode stays too near the boundary. Change Q or R"
+    )
+
+
+def _check_modes(form: StateSpace, equation: Riccati, words: Words) -> None:
+    """Refuse a mode that must be moved but cannot, or that the cost would leave on the boundary."""
+    if len(rest := staircase(form.model).rest):
+        fixed = located(rest, form.dt)
+        for pole in fixed.values[fixed.regions != Region.INSIDE].tolist():
+            raise InputError(
+                f"{named(pole, form.dt)} is not {words.reached}, and is not stable by itself. "
+                "Change the model"
+            )
+
+    cross = np.linalg.solve(equation.R, equation.N.T)
+    A, Q = _less(equation.A, equation.B @ cross), _less(equation.state_weight, equation.N @ cross)
+    if np.isfinite([A, Q]).all() and len(rest := staircase(Model(A.T, Q, Q, Q)).rest):
+        unseen = located(rest, form.dt)
+        for pole in unseen.values[unseen.on_boundary].tolist():
+            raise NumericError(
+                f"{words.unweighted.format(named(pole, form.dt))}, so it would stay on the "
+                "stability boundary. Add to Q"
+            )
+
+
+def _less(first: Reals, second: Reals) -> Reals:
+    return np.where(abs(first - second) <= _ROUNDING * abs(first), 0, first - second)
+
+
+def _checked_weights(Q: Reals, R: Reals) -> float:
+    """Refuse weights that are not symmetric and positive. Give Q's `_least_eigenvalue`."""
+    for name, weight in ("Q", Q), ("R", R):
+        sizes = np.sqrt(abs(weight.diagonal()))
+        if (
+            uneven := abs(weight - weight.T)
+            > _ROUNDING * np.maximum(sizes * sizes[:, None], abs(weight))
+        ).any():
+            i, j = np.argwhere(uneven)[0] + 1
+            raise InputError(
+                f"{name} must be symmetric, but row {i}, column {j} differs from row {j}, column {i}"
+            )
+    if not _least_eigenvalue(R) > _ROUNDING:
+        raise InputError("R must be positive definite, but it has an eigenvalue of 0 or less")
+    if (least := _least_eigenvalue(Q)) < -_ROUNDING:
+        raise InputError("Q must be positive semidefinite, but it has a negative eigenvalue")
+    return least
+
+
+def _least_eigenvalue(weight: Reals) -> float:
+    """Give it with the diagonal scaled to 1, which makes it the same in any units."""
+    sizes = np.sqrt(abs(weight.diagonal()))
+    scaled = np.where(weight == 0, 0, weight / sizes / sizes[:, None])
+    return float(np.linalg.eigvalsh(scaled)[0]) if np.isfinite(scaled).all() else -1.0

@@ -1,0 +1,181 @@
+"""Pole placement: the K with which A − BK has given poles.
+
+With several inputs SciPy's `place_poles` answers first, as it seeks poles that are insensitive
+(Tits and Yang, "Globally convergent algorithms for robust pole assignment by state feedback", 1996).
+What that leaves is corrected through one input by Ackermann's formula ("Der Entwurf linearer
+Regelungssysteme im Zustandsraum", 1972) in ball arithmetic. With one input the correction is all
+there is: it takes repeated poles, which SciPy refuses, and is quicker than asking SciPy.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import flint
+import numpy as np
+
+from ss2tf_excel.errors import InputError, NumericError
+from ss2tf_excel.lti.design.modes import Words, located, named
+from ss2tf_excel.lti.models import StateSpace
+from ss2tf_excel.lti.models.matrices import SMALL, eigenvalues, natural_units
+from ss2tf_excel.lti.models.staircase import staircase
+from ss2tf_excel.lti.numerics import SMALLEST, Complexes, Poly, Reals, budget, costs
+from ss2tf_excel.lti.numerics.clusters import matched
+from ss2tf_excel.lti.numerics.polynomial import poly_with
+from ss2tf_excel.lti.numerics.rationals import exact_array, midpoints
+from ss2tf_excel.lti.spectrum.location import dc_point
+
+PLACED = 1e-6  # how far a coefficient of the characteristic polynomial may be off
+_CLOSE = 1e-11  # An answer of SciPy's that is this close needs no correction.
+_ACCURATE_BITS = 60
+_SWEEPS = 4  # of SciPy's search. More seldom make the poles much less sensitive.
+_RING = 0.3  # the radius over which a repeated pole is spread for SciPy, beside its size
+_NOT_PLACED = (
+    "no gains in cells can place these poles: rounding them would move the poles too far. "
+    "Ask for poles nearer the system's own, or reduce the model"
+)
+
+
+def place(form: StateSpace, poles: Complexes, words: Words) -> Reals:
+    """Give K, a row per input. The poles come in exact conjugate pairs, and may repeat.
+
+    Refuses a mode that cannot be moved and is not among the poles, and gains that do not place
+    them once rounded.
+    """
+    (A, B, *_), dc = form.model, dc_point(form.dt)
+    target = _Target(A, B, poles, dc)
+    if B.shape[1] == 1 and len(A) <= SMALL and (K := target.gains()) is not None:
+        return K  # A model that this works for needs no closer look.
+
+    part, K = staircase(form.model), np.zeros(B.T.shape)
+    if len(part.rest):
+        poles = _without_fixed_modes(poles, part.rest, form.dt, words)
+        shifted = (A - dc * np.eye(len(A))) @ part.basis
+        A, poles, dc = shifted[part.states], poles - dc, 0
+    if part.states:
+        if (found := _Target(A, B[np.ix_(part.states, part.inputs)], poles, dc).gains()) is None:
+            raise NumericError(_NOT_PLACED)
+        K[np.ix_(part.inputs, part.states)] = found
+    if len(part.rest) and not target.error(K) <= PLACED:
+        raise NumericError(_NOT_PLACED)
+    return K
+
+
+def _without_fixed_modes(
+    poles: Complexes, rest: Reals, dt: float | None, words: Words
+) -> Complexes:
+    fixed, dc, left = located(rest, dt).values, dc_point(dt), poles.tolist()
+    partners = np.array(
+        [
+            left.pop(int(abs(np.array(left) - p).argmin()))
+            for p in matched(fixed - dc, poles - dc) + dc
+        ]
+    )
+    none = np.zeros((len(rest), 1))
+    paired = np.array_equal(np.sort_complex(partners), np.sort_complex(partners.conj()))
+    if not (paired and _Target(rest, none, partners, dc, poles).error(none.T) <= PLACED):
+        worst = fixed[
+            (abs(fixed - partners) / (abs(fixed - dc) + abs(partners - dc) + SMALLEST)).argmax()
+        ]
+        raise InputError(
+            f"{named(worst, dt)} is not {words.reached}, so no gain moves it. "
+            "Put it among the poles, or change the model"
+        )
+    return np.array(left, dtype=complex)
+
+
+class _Target:
+    """Poles that A − BK is to have. Polynomials are in s, or in z − 1."""
+
+    def __init__(
+        self, A: Reals, B: Reals, poles: Complexes, dc: int, among: Complexes | None = None
+    ) -> None:
+        self._A, self._B, self._poles, self._dc = A, B, poles, dc
+        self._wanted = poly_with(poles.tolist())
+        # A pole at DC has no size of its own, and takes that of the slowest other.
+        sizes = abs((poles if among is None else among) - dc)
+        self._slowest = float(min(sizes[sizes > 0], default=abs(eigenvalues(A) - dc).max() or 1))
+
+    def error(self, K: Reals) -> float:
+        """Give the largest error of a coefficient, beside its size without cancellation."""
+        powers = np.frexp(np.concatenate([m[m != 0] for m in (self._A, self._B, K)] + [[1]]))[1]
+        budget.spend(costs.integer_charpoly(len(self._A), 106 + 2 * int(np.ptp(powers))))
+        A, B, gains = (flint.fmpq_mat(exact_array(m).tolist()) for m in (self._A, self._B, K))
+        error = ((A - B * gains).charpoly() - self._wanted)(Poly([self._dc, 1]))
+        sizes = poly_with(-abs(pole - self._dc) or -self._slowest for pole in self._poles.tolist())
+        return float(min(max(abs(error[k]) / sizes[k] for k in range(len(self._A))), 1))
+
+    def gains(self) -> Reals | None:
+        """Give the first gains that place the poles, or None."""
+        for start, mixture in self._starts():
+            error = self.error(start) if start.any() else 1
+            corrected = None if error <= _CLOSE else self._corrected(start, mixture)
+            if corrected is not None and self.error(corrected) <= min(error, PLACED):
+                return corrected
+            if error <= PLACED:
+                return start
+        return None
+
+    def _starts(self) -> Iterator[tuple[Reals, Reals]]:
+        """Give gains to start from, each with a mixture of the inputs to correct them through."""
+        n, m = self._B.shape
+        if m == 1:
+            yield np.zeros((1, n)), np.ones((1, 1))
+            return
+        from scipy.signal import place_poles
+
+        A, poles = self._A - self._dc * np.eye(n), self._poles - self._dc
+        rate = max(abs(poles).max(), self._slowest)
+        units = natural_units(A, self._B, rate)
+        A, B = A * units / units[:, None] / rate, self._B / units[:, None] / rate
+        strengths = np.linalg.norm(B, axis=0)[:, None]
+        mixture = np.cos(np.arange(m))[:, None] / strengths
+        spread = _spread(poles, self._slowest)
+        for asked in [poles] if len(set(poles.tolist())) == n else [poles, spread]:
+            budget.spend(costs.robust_placement(n, _SWEEPS))
+            with suppress(ValueError):  # includes a singular matrix
+                found = place_poles(A, B / strengths.T, asked / rate, maxiter=_SWEEPS, rtol=0)
+                if np.isfinite(K := found.gain_matrix / strengths / units).all():
+                    yield K, mixture
+        # Almost any gains let one input reach every state (Heymann's lemma).
+        if np.isfinite(
+            K := np.sin(1.0 + np.arange(m * n) ** 2).reshape(m, n) / strengths / units
+        ).all():
+            yield K / n, mixture
+
+    def _corrected(self, start: Reals, mixture: Reals) -> Reals | None:
+        """Add mixture × k, where k = [0 ... 0 1] [b Ab A²b ...]⁻¹ wanted(A) for what start leaves."""
+        n = len(self._A)
+        for bits in 128 + 8 * n, 1200 + 16 * n:  # The second can show that a gain is 0.
+            budget.spend(costs.ball_matrix_products(n, 8, bits))
+            with flint.ctx.workprec(bits):
+                A, B, K, g = (flint.arb_mat(m.tolist()) for m in (self._A, self._B, start, mixture))
+                A -= B * K
+                powers = [B * g]
+                for _ in range(n - 1):
+                    powers.append(A * powers[-1])
+                last = flint.arb_mat(n, 1, [0] * (n - 1) + [1])
+                krylov = flint.arb_mat([vector.entries() for vector in powers])
+                k = row = krylov.solve(last, nonstop=True).transpose()
+                for coefficient in self._wanted.coeffs()[-2::-1]:
+                    k = k * A + row * coefficient
+                K += g * k
+                if all(
+                    x.rel_accuracy_bits() > _ACCURATE_BITS or abs(x) < SMALLEST for x in K.entries()
+                ):
+                    gains = midpoints(K)
+                    return (
+                        np.where(abs(gains) < SMALLEST, 0, gains)
+                        if np.isfinite(gains).all()
+                        else None
+                    )
+        return None
+
+
+def _spread(poles: Complexes, slowest: float) -> Complexes:
+    """Put a ring of poles in the place of each that is repeated."""
+    upper = []
+    for pole, count in zip(*np.unique(poles[poles.imag >= 0], return_counts=True), strict=True):
+        radius = _RING * (pole.imag or abs(pole) or slowest) * (count > 1)
+        turns = np.arange(count if pole.imag else count // 2 + 1) / count
+        upper += [pole + radius * (-1 if t == 0.5 else np.exp(2j * np.pi * t)) for t in turns]
+    return np.array(upper + [pole.conjugate() for pole in upper if pole.imag])

@@ -1,0 +1,164 @@
+"""The stabilising solution of an algebraic Riccati equation, and the gain that follows from it.
+
+SciPy answers first. The check is a step of Newton's method (Kleinman, "On an iterative technique
+for Riccati equation computations", 1968) whose residual has many digits; it is repeated until the
+gain stands still. Where SciPy has no answer, the matrix sign function gives one with many digits
+(Roberts, "Linear model reduction and solution of the algebraic Riccati equation by use of the sign
+function", 1980).
+"""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+import flint
+import numpy as np
+
+from ss2tf_excel.lti.models.matrices import eigenvalues
+from ss2tf_excel.lti.numerics import Reals, budget, costs
+from ss2tf_excel.lti.numerics.rationals import midpoints
+
+_STILL = 1e-9  # A gain that a step changes by less is left with about the square of that.
+_NOTHING = 1e-40  # A gain this small beside the largest, in balanced units, is 0.
+_BITS = 256, 768
+_NEWTON_STEPS, _SIGN_STEPS = 12, 100
+
+
+class Solution(NamedTuple):
+    K: Reals
+    update: Reals  # (R + B′PB)⁻¹ B′P in discrete time, and otherwise K
+    decay: float  # of the slowest closed-loop mode, beside the size of the closed loop's matrix
+
+
+class Riccati(NamedTuple):
+    """The cost is x′ G Q G′ x + u′Ru + 2x′Nu. Methods give None where they find no solution."""
+
+    A: Reals
+    B: Reals
+    G: Reals | None
+    Q: Reals
+    R: Reals
+    N: Reals
+    discrete: bool
+
+    @property
+    def state_weight(self) -> Reals:
+        weight = self.Q if self.G is None else self.G @ self.Q @ self.G.T
+        return (weight + weight.T) / 2
+
+    def by_scipy(self) -> Solution | None:
+        from scipy.linalg import solve_continuous_are, solve_discrete_are
+
+        budget.spend(costs.riccati(len(self.A)))
+        solve, unit = (
+            solve_discrete_are if self.discrete else solve_continuous_are,
+            self._input_units,
+        )
+        R, N = self.R * unit * unit[:, None], self.N * unit if self.N.any() else None
+        with suppress(ValueError), flint.ctx.workprec(_BITS[0]):  # includes NumPy's LinAlgError
+            P = solve(self.A, self.B * unit, self.state_weight, (R + R.T) / 2, s=N)
+            return self._refined(flint.arb_mat(P.tolist()))
+        return None
+
+    def by_sign_function(self) -> Solution | None:
+        for bits in _BITS:
+            with suppress(ValueError, ZeroDivisionError), flint.ctx.workprec(bits):
+                if found := self._refined(self._from_stable_subspace()):
+                    return found
+        return None
+
+    @property
+    def _input_units(self) -> Reals:
+        return 1 / np.sqrt(self.R.diagonal())
+
+    def _exactly(self) -> list[flint.arb_mat]:
+        """Give A, B, the weight on the states, R and N."""
+        A, B, Q, R, N = (
+            flint.arb_mat(m.tolist()) for m in (self.A, self.B, self.Q, self.R, self.N)
+        )
+        if self.G is not None:
+            G = flint.arb_mat(self.G.tolist())
+            Q = G * Q * G.transpose()
+        return [A, B, Q, R, N]
+
+    def _refined(self, P: flint.arb_mat) -> Solution | None:
+        from scipy.linalg import solve_continuous_lyapunov
+        from scipy.linalg.lapack import dgebal
+
+        (A, B, Q, R, N), (n, m) = self._exactly(), self.B.shape
+        At, Bt, one = A.transpose(), B.transpose(), _identity(n) if self.discrete else None
+        before, largest, decay, units = None, 0.0, 0.0, np.ones((m, n))
+        for _ in range(_NEWTON_STEPS):
+            budget.spend(costs.ball_matrix_products(n, 5, flint.ctx.prec))
+            BtP = Bt * P
+            W, V = (R + BtP * B, BtP * A) if self.discrete else (R, BtP)
+            V += N.transpose()
+            K = _solved(W, V)
+            gains = np.array([midpoints(K), *([midpoints(_solved(W, BtP))] * self.discrete)])
+            if before is not None:
+                largest = max(largest, abs(before * units).max())
+                nothing = np.maximum(abs(gains), abs(before)) * units <= _NOTHING * largest
+                if (nothing | (abs(gains - before) <= _STILL * abs(gains))).all():
+                    gains[nothing] = 0
+                    return Solution(gains[0], gains[-1], decay)
+
+            AtP, closed = At * P, A - B * K
+            residual = (
+                Q - V.transpose() * K + (AtP * A - P if self.discrete else AtP + AtP.transpose())
+            )
+            if self.discrete:  # The bilinear map leaves a Lyapunov equation as in continuous time.
+                inverse = _solved(closed + one, one)
+                closed, residual = one - 2 * inverse, 2 * inverse.transpose() * residual * inverse
+            F, _, _, d, _ = dgebal(np.asarray_chkfinite(midpoints(closed)), scale=1, permute=0)
+            step = (
+                solve_continuous_lyapunov(F.T, -midpoints(residual) * d * d[:, None])
+                / d
+                / d[:, None]
+            )
+            P = (P + flint.arb_mat(((step + step.T) / 2).tolist())).mid()
+            before, units = gains, d / self._input_units[:, None]
+            decay = -eigenvalues(F).real.max() / np.linalg.norm(F, 1)
+        return None
+
+    def _from_stable_subspace(self) -> flint.arb_mat:
+        """Give the P for which [I; P] spans the stable subspace of the Hamiltonian matrix."""
+        A, B, Q, R, N = self._exactly()
+        n, cross = len(self.A), _solved(R, N.transpose())
+        A, Q, G = A - B * cross, Q - N * cross, B * _solved(R, B.transpose())
+        one, At = _identity(n), A.transpose()
+        if self.discrete:  # the bilinear map of the symplectic pencil
+            Z = _solved(_joined(A + one, G, -Q, one + At), _joined(A - one, -G, -Q, one - At))
+        else:
+            Z = _joined(A, -G, -Q, -At)
+        S = np.array((_sign(Z) + _identity(2 * n)).tolist(), dtype=object)
+        left, right = (flint.arb_mat(part.tolist()) for part in (S[:, :n], S[:, n:]))
+        P = -_solved(right.transpose() * right, right.transpose() * left)
+        return ((P + P.transpose()) / 2).mid()
+
+
+def _sign(Z: flint.arb_mat) -> flint.arb_mat:
+    """Newton's iteration, scaled so that the largest and smallest eigenvalues are reciprocal."""
+    one, change = _identity(Z.nrows()), math.inf
+    for _ in range(_SIGN_STEPS):
+        budget.spend(costs.ball_matrix_products(Z.nrows(), 2, flint.ctx.prec))
+        inverse = _solved(Z, one)
+        own, other = (abs(eigenvalues(midpoints(m))).max() for m in (Z, inverse))
+        scale = math.sqrt(other / own) if change > 0.01 and 0 < other / own < math.inf else 1.0
+        before, Z = Z, ((Z * scale + inverse / scale) / 2).mid()
+        change = abs(midpoints(Z - before)).max() / abs(midpoints(Z)).max()
+        if not change > 2.0 ** (-flint.ctx.prec / 3):
+            break
+    return Z
+
+
+def _solved(matrix: flint.arb_mat, right: flint.arb_mat) -> flint.arb_mat:
+    return matrix.solve(right, algorithm="approx")
+
+
+def _identity(n: int) -> flint.arb_mat:
+    return flint.arb_mat(np.eye(n, dtype=int).tolist())
+
+
+def _joined(*blocks: flint.arb_mat) -> flint.arb_mat:
+    a, b, c, d = (np.array(block.tolist(), dtype=object) for block in blocks)
+    return flint.arb_mat(np.block([[a, b], [c, d]]).tolist())
