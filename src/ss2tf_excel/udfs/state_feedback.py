@@ -24,7 +24,7 @@ _WEIGHT = "a matrix, its diagonal, or one number."
 
 @worksheet_function(**_HELP)
 def sys_place(system: object, poles: object) -> Rectangle:
-    """Gives the gains K, a row per input, with which u = -Kx puts the poles where they are wanted."""
+    """Gives the gains K, a row per input, with which A - BK has the poles wanted."""
     form = read_states(system)
     return layout.numbers(place(form, design.read_poles(poles, form.model.states), FEEDBACK))
 
@@ -44,7 +44,7 @@ def sys_observer(system: object, poles: object) -> Rectangle:
     N="The cross weight: a row per state, a column per input. Leave out for zeros.",
 )
 def sys_lqr(system: object, Q: object, R: object, N: object) -> Rectangle:
-    """Gives the gains K with which u = -Kx minimises the integral, or sum, of x'Qx + u'Ru + 2x'Nu."""
+    """Gives the K with which u = -Kx minimises the integral, or sum, of x'Qx + u'Ru + 2x'Nu."""
     form = read_states(system)
     states, inputs = form.model.B.shape
     weights = (

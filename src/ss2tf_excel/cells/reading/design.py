@@ -81,7 +81,7 @@ def read_weight(value: object, name: str, size: int, each: str) -> Reals:
 
 
 def read_matrix(value: object, name: str, shape: tuple[int, ...], each: str) -> Reals:
-    """Read a matrix of this shape, whose rows and columns `each` names. A vector may lie either way."""
+    """Read a matrix of the shape that `each` explains. A vector may lie either way."""
     block = _read(value, name)
     for reading in block, *([block.transposed()] if 1 in shape else []):
         if _fits(reading, *shape):
@@ -130,6 +130,6 @@ def _square(block: Block, size: int) -> Reals | None:
 
 
 def _fits(block: Block, *shape: int) -> bool:
-    """Blanks at the end stand for zeros where the range has just the size, and are otherwise spare."""
+    """Blanks at the end are zeros where the range has just the size, and are otherwise spare."""
     sizes = zip(shape, block.values.shape, block.room, strict=True)
     return all(size in (filled, room) for size, filled, room in sizes)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -99,6 +100,10 @@ def read_block(value: object, name: str, limit: int, unit: str) -> Block:
     """Read a range of at most `limit` rows and columns of numbers; `unit` says what they are."""
     grid = rectangle(value, name)
     room = len(grid), len(grid[0])
+    if 0 < min(room) <= max(room) <= limit and {*map(type, chain.from_iterable(grid))} == {float}:
+        values = np.array(grid)
+        if np.isfinite(values).all():  # Nothing but numbers, so there is nothing to look for.
+            return Block(values, room)
     grid = without_blank_end(grid)
     if (entries := _pasted(grid, name)) is not None:
         grid, room = entries, (len(entries), len(entries[0]) if entries else 0)

@@ -98,7 +98,7 @@ def _checked_weights(Q: Reals, R: Reals) -> float:
         ).any():
             i, j = np.argwhere(uneven)[0] + 1
             raise InputError(
-                f"{name} must be symmetric, but row {i}, column {j} differs from row {j}, column {i}"
+                f"{name} must be symmetric, but row {i}, column {j} is unlike row {j}, column {i}"
             )
     if not _least_eigenvalue(R) > _ROUNDING:
         raise InputError("R must be positive definite, but it has an eigenvalue of 0 or less")

@@ -1,14 +1,15 @@
 """Pole placement: the K with which A − BK has given poles.
 
 With several inputs SciPy's `place_poles` answers first, as it seeks poles that are insensitive
-(Tits and Yang, "Globally convergent algorithms for robust pole assignment by state feedback", 1996).
-What that leaves is corrected through one input by Ackermann's formula ("Der Entwurf linearer
-Regelungssysteme im Zustandsraum", 1972) in ball arithmetic. With one input the correction is all
-there is: it takes repeated poles, which SciPy refuses, and is quicker than asking SciPy.
+(Tits and Yang, "Globally convergent algorithms for robust pole assignment by state feedback",
+1996). What that leaves is corrected through one input, in ball arithmetic, by Ackermann's formula
+("Der Entwurf linearer Regelungssysteme im Zustandsraum", 1972). With one input the correction is
+all there is: it takes repeated poles, which SciPy refuses, and is quicker than asking SciPy.
 """
 
+import math
 from collections.abc import Iterator
-from contextlib import suppress
+from itertools import islice
 
 import flint
 import numpy as np
@@ -25,9 +26,10 @@ from ss2tf_excel.lti.numerics.rationals import exact_array, midpoints
 from ss2tf_excel.lti.spectrum.location import dc_point
 
 PLACED = 1e-6  # how far a coefficient of the characteristic polynomial may be off
-_CLOSE = 1e-11  # An answer of SciPy's that is this close needs no correction.
+_CLOSE = 1e-9  # An answer of SciPy's that is this close needs no correction.
 _ACCURATE_BITS = 60
-_SWEEPS = 4  # of SciPy's search. More seldom make the poles much less sensitive.
+_STATES_PER_SWEEP = 6  # of SciPy's search. More sweeps seldom make the poles less sensitive.
+_MOST_SWEEPS = 4
 _RING = 0.3  # the radius over which a repeated pole is spread for SciPy, beside its size
 _NOT_PLACED = (
     "no gains in cells can place these poles: rounding them would move the poles too far. "
@@ -43,7 +45,7 @@ def place(form: StateSpace, poles: Complexes, words: Words) -> Reals:
     """
     (A, B, *_), dc = form.model, dc_point(form.dt)
     target = _Target(A, B, poles, dc)
-    if B.shape[1] == 1 and len(A) <= SMALL and (K := target.gains()) is not None:
+    if len(A) <= SMALL and (K := target.gains(tries=1)) is not None:
         return K  # A model that this works for needs no closer look.
 
     part, K = staircase(form.model), np.zeros(B.T.shape)
@@ -93,7 +95,8 @@ class _Target:
         self._wanted = poly_with(poles.tolist())
         # A pole at DC has no size of its own, and takes that of the slowest other.
         sizes = abs((poles if among is None else among) - dc)
-        self._slowest = float(min(sizes[sizes > 0], default=abs(eigenvalues(A) - dc).max() or 1))
+        sizes = sizes[sizes > 0]
+        self._slowest = float(sizes.min() if len(sizes) else abs(eigenvalues(A) - dc).max() or 1)
 
     def error(self, K: Reals) -> float:
         """Give the largest error of a coefficient, beside its size without cancellation."""
@@ -101,13 +104,17 @@ class _Target:
         budget.spend(costs.integer_charpoly(len(self._A), 106 + 2 * int(np.ptp(powers))))
         A, B, gains = (flint.fmpq_mat(exact_array(m).tolist()) for m in (self._A, self._B, K))
         error = ((A - B * gains).charpoly() - self._wanted)(Poly([self._dc, 1]))
-        sizes = poly_with(-abs(pole - self._dc) or -self._slowest for pole in self._poles.tolist())
-        return float(min(max(abs(error[k]) / sizes[k] for k in range(len(self._A))), 1))
+        with flint.ctx.workprec(64):
+            apart = [-abs(pole - self._dc) or -self._slowest for pole in self._poles.tolist()]
+            sizes = flint.arb_poly.from_roots(apart).coeffs()
+            return max(abs(float(error[k] / size)) for k, size in enumerate(sizes))
 
-    def gains(self) -> Reals | None:
+    def gains(self, tries: int | None = None) -> Reals | None:
         """Give the first gains that place the poles, or None."""
-        for start, mixture in self._starts():
-            error = self.error(start) if start.any() else 1
+        for start, mixture in islice(self._starts(), tries):
+            if not np.isfinite(start).all():
+                continue
+            error = self.error(start) if start.any() else math.inf
             corrected = None if error <= _CLOSE else self._corrected(start, mixture)
             if corrected is not None and self.error(corrected) <= min(error, PLACED):
                 return corrected
@@ -129,21 +136,20 @@ class _Target:
         A, B = A * units / units[:, None] / rate, self._B / units[:, None] / rate
         strengths = np.linalg.norm(B, axis=0)[:, None]
         mixture = np.cos(np.arange(m))[:, None] / strengths
-        spread = _spread(poles, self._slowest)
-        for asked in [poles] if len(set(poles.tolist())) == n else [poles, spread]:
-            budget.spend(costs.robust_placement(n, _SWEEPS))
-            with suppress(ValueError):  # includes a singular matrix
-                found = place_poles(A, B / strengths.T, asked / rate, maxiter=_SWEEPS, rtol=0)
-                if np.isfinite(K := found.gain_matrix / strengths / units).all():
-                    yield K, mixture
+        sweeps = min(1 + (n - 1) // _STATES_PER_SWEEP, _MOST_SWEEPS)
+        for spread in [False, True][: 1 + (len(set(poles.tolist())) < n)]:
+            budget.spend(costs.robust_placement(n, sweeps))
+            asked = (_spread(poles, self._slowest) if spread else poles) / rate
+            try:
+                K = place_poles(A, B / strengths.T, asked, maxiter=sweeps, rtol=0).gain_matrix
+            except ValueError:  # includes a singular matrix
+                K = np.full((m, n), math.nan)
+            yield K / strengths / units, mixture
         # Almost any gains let one input reach every state (Heymann's lemma).
-        if np.isfinite(
-            K := np.sin(1.0 + np.arange(m * n) ** 2).reshape(m, n) / strengths / units
-        ).all():
-            yield K / n, mixture
+        yield np.sin(1.0 + np.arange(m * n) ** 2).reshape(m, n) / n / strengths / units, mixture
 
     def _corrected(self, start: Reals, mixture: Reals) -> Reals | None:
-        """Add mixture × k, where k = [0 ... 0 1] [b Ab A²b ...]⁻¹ wanted(A) for what start leaves."""
+        """Add mixture × [0 ... 0 1] [b Ab A²b ...]⁻¹ wanted(A), for the loop closed by start."""
         n = len(self._A)
         for bits in 128 + 8 * n, 1200 + 16 * n:  # The second can show that a gain is 0.
             budget.spend(costs.ball_matrix_products(n, 8, bits))
