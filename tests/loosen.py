@@ -64,6 +64,10 @@ LOOSER = {
     },
     "design/sample": {"_ACCURATE_BITS": 10},
     "design/locus": {"_SAME_GAIN": 1e-10, "_NEAR_ZERO, _FAR_OUT": (0.5, 1), "_STEPS": 5},
+    "design/placement": {"PLACED": 1e-5, "_CLOSE": 1e-6, "_ACCURATE_BITS": -100},
+    "design/riccati": {"_STILL": 0.5, "_NOTHING": 1e-30},
+    "design/optimal": {"_ROUNDING": 1e-11, "_PLAIN": 1e-9, "_RESOLVED": -1e9},
+    "design/closed_poles": {"_ROUGH": 1e9, "_BLUR": 0},
     "design/digits": {"_KEPT": 5e-2},
     "design/keep": {"_CROWDED": 10**5},
 }

@@ -23,21 +23,19 @@ def read_poles(value: object, count: int) -> Complexes:
     if len(grid) == 1 == len(grid[0]) and isinstance(cell := grid[0][0], str) and "[" in cell:
         with text.blaming("poles"):
             grid = pasted.split(cell, symbols=True) or grid
+    parts = [list(map(_parts, row)) for row in grid] or [[(None, None)]]
+    block = _read([[real for real, _ in row] for row in parts], "poles")
+    real, imaginary = block.values, np.zeros_like(block.values)
     if any(isinstance(cell, str) for row in grid for cell in row):
-        parts = [list(map(_parts, row)) for row in grid]
-        real, imaginary = (
-            _read([[c[k] for c in row] for row in parts], "poles").values for k in (0, 1)
-        )
-    else:
-        real = _read(grid or None, "poles").values
-        imaginary = np.zeros_like(real)
+        imaginary = _read([[part for _, part in row] for row in parts], "poles").values
 
     if real.shape == (count, 2) and not np.nan_to_num(imaginary).any():
         real, imaginary = real[:, 0], np.nan_to_num(real[:, 1])
     elif min(real.shape) > 1 or real.size != count:
         found = real.size if min(real.shape) < 2 else f"{real.shape[0]}×{real.shape[1]}"
         raise InputError(
-            f"the system has {counted(count, 'state')}, so poles needs {count} in a row or column, "
+            block.symbol
+            or f"the system has {counted(count, 'state')}, so poles needs {count} in a row or column, "
             f"or as many rows of real and imaginary parts, but it has {found}"
         )
     if np.isnan(real).any():

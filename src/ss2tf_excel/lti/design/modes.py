@@ -7,8 +7,9 @@ import numpy as np
 from ss2tf_excel.lti.models import Model, StateSpace
 from ss2tf_excel.lti.numerics import Reals
 from ss2tf_excel.lti.spectrum.location import Locations, locate
+from ss2tf_excel.lti.spectrum.stability import verified_roots
 from ss2tf_excel.lti.systems import system_of
-from ss2tf_excel.lti.systems.system import Kind, System
+from ss2tf_excel.lti.systems.system import Kind
 
 
 class Words(NamedTuple):
@@ -22,14 +23,12 @@ FEEDBACK = Words("controllable", "Q gives no weight to {}")
 OBSERVER = Words("observable", "no noise from Q drives {}")
 
 
-def free_system(A: Reals, dt: float | None) -> System:
-    """Give a system that has just these modes."""
-    ends = np.zeros((len(A), 1))
-    return system_of(StateSpace(Model(A, ends, ends.T, np.zeros((1, 1))), dt))
-
-
 def located(A: Reals, dt: float | None) -> Locations:
-    return locate(free_system(A, dt), Kind.POLES)
+    """Judge where the modes of a matrix lie. Refuses those that cannot be vouched for."""
+    ends = np.zeros((len(A), 1))
+    system = system_of(StateSpace(Model(A, ends, ends.T, np.zeros((1, 1))), dt))
+    verified_roots(system, Kind.POLES)
+    return locate(system, Kind.POLES)
 
 
 def named(pole: complex, dt: float | None) -> str:

@@ -3,14 +3,13 @@
 import numpy as np
 
 from ss2tf_excel.errors import InputError, NumericError
-from ss2tf_excel.lti.design.modes import FEEDBACK, OBSERVER, Words, free_system, located, named
+from ss2tf_excel.lti.design.modes import FEEDBACK, OBSERVER, Words, located, named
 from ss2tf_excel.lti.design.riccati import Riccati, Solution
 from ss2tf_excel.lti.models import Model, StateSpace
 from ss2tf_excel.lti.models.connections import state_feedback
 from ss2tf_excel.lti.models.staircase import staircase
 from ss2tf_excel.lti.numerics import Reals
 from ss2tf_excel.lti.spectrum.location import Region
-from ss2tf_excel.lti.spectrum.stability import Stability, stability
 
 _ROUNDING = 1e-13  # of a weight made by formulas, beside its diagonal
 # A closed loop whose slowest mode decays faster than this, beside its matrix, has none that only
@@ -54,13 +53,17 @@ def _solved(form: StateSpace, equation: Riccati, all_weighted: bool, words: Word
     _check_modes(form, equation, words)
     if not (found and found.decay > _RESOLVED):
         found = equation.by_sign_function()
-    if found and np.isfinite(found.K).all():
-        closed = state_feedback(form, found.K).model.A
-        if stability(free_system(closed, form.dt)) is Stability.STABLE:
-            return found
+    if found and np.isfinite(found.K).all() and _stabilises(form, found.K):
+        return found
     raise NumericError(
-        "no gains in cells make this loop stable: a mode stays too near the boundary. Change Q or R"
+        "no gains in cells surely make this loop stable: a mode stays too near the boundary, or "
+        "the gains are so large that their rounding decides. Change Q or R"
     )
+
+
+def _stabilises(form: StateSpace, K: Reals) -> bool:
+    poles = located(state_feedback(form, K).model.A, form.dt)
+    return poles.count(Region.INSIDE) == form.model.states
 
 
 def _check_modes(form: StateSpace, equation: Riccati, words: Words) -> None:

@@ -22,7 +22,7 @@ from ss2tf_excel.lti.models.staircase import staircase
 from ss2tf_excel.lti.numerics import SMALLEST, Complexes, Poly, Reals, budget, costs
 from ss2tf_excel.lti.numerics.clusters import matched
 from ss2tf_excel.lti.numerics.polynomial import poly_with
-from ss2tf_excel.lti.numerics.rationals import exact_array, midpoints
+from ss2tf_excel.lti.numerics.rationals import midpoints
 from ss2tf_excel.lti.spectrum.location import dc_point
 
 PLACED = 1e-6  # how far a coefficient of the characteristic polynomial may be off
@@ -93,6 +93,7 @@ class _Target:
     ) -> None:
         self._A, self._B, self._poles, self._dc = A, B, poles, dc
         self._wanted = poly_with(poles.tolist())
+        self._shifted = self._wanted(Poly([dc, 1]))
         # A pole at DC has no size of its own, and takes that of the slowest other.
         sizes = abs((poles if among is None else among) - dc)
         sizes = sizes[sizes > 0]
@@ -100,14 +101,25 @@ class _Target:
 
     def error(self, K: Reals) -> float:
         """Give the largest error of a coefficient, beside its size without cancellation."""
-        powers = np.frexp(np.concatenate([m[m != 0] for m in (self._A, self._B, K)] + [[1]]))[1]
-        budget.spend(costs.integer_charpoly(len(self._A), 106 + 2 * int(np.ptp(powers))))
-        A, B, gains = (flint.fmpq_mat(exact_array(m).tolist()) for m in (self._A, self._B, K))
-        error = ((A - B * gains).charpoly() - self._wanted)(Poly([self._dc, 1]))
-        with flint.ctx.workprec(64):
-            apart = [-abs(pole - self._dc) or -self._slowest for pole in self._poles.tolist()]
-            sizes = flint.arb_poly.from_roots(apart).coeffs()
-            return max(abs(float(error[k] / size)) for k, size in enumerate(sizes))
+        n, bits = len(self._A), 128 + 8 * len(self._A)
+        apart = [-abs(pole - self._dc) or -self._slowest for pole in self._poles.tolist()]
+        while True:  # The work pays for itself, which ends this.
+            budget.spend(costs.closed_loop_charpoly(n, bits))
+            with flint.ctx.workprec(bits):
+                A, B, gains, dc = (
+                    flint.arb_mat(m.tolist()) for m in (self._A, self._B, K, self._dc * np.eye(n))
+                )
+                error = (A - dc - B * gains).charpoly() - flint.arb_poly(self._shifted)
+                sizes = flint.arb_poly.from_roots(apart).coeffs()
+                shares = [abs(error[k] / size) for k, size in enumerate(sizes)]
+                most = max(float(share.upper()) for share in shares)
+                if (
+                    most <= _CLOSE
+                    or max(x.rad() for x in shares) < _CLOSE
+                    or any(x > PLACED for x in shares)
+                ):
+                    return most
+            bits *= 3
 
     def gains(self, tries: int | None = None) -> Reals | None:
         """Give the first gains that place the poles, or None."""

@@ -22,6 +22,7 @@ _STILL = 1e-9  # A gain that a step changes by less is left with about the squar
 _NOTHING = 1e-40  # A gain this small beside the largest, in balanced units, is 0.
 _BITS = 256, 768
 _NEWTON_STEPS, _SIGN_STEPS = 12, 100
+_FAILURES = ValueError, ZeroDivisionError  # a singular matrix, in NumPy and in FLINT
 
 
 class Solution(NamedTuple):
@@ -55,14 +56,14 @@ class Riccati(NamedTuple):
             self._input_units,
         )
         R, N = self.R * unit * unit[:, None], self.N * unit if self.N.any() else None
-        with suppress(ValueError), flint.ctx.workprec(_BITS[0]):  # includes NumPy's LinAlgError
+        with suppress(*_FAILURES), flint.ctx.workprec(_BITS[0]):
             P = solve(self.A, self.B * unit, self.state_weight, (R + R.T) / 2, s=N)
             return self._refined(flint.arb_mat(P.tolist()))
         return None
 
     def by_sign_function(self) -> Solution | None:
         for bits in _BITS:
-            with suppress(ValueError, ZeroDivisionError), flint.ctx.workprec(bits):
+            with suppress(*_FAILURES), flint.ctx.workprec(bits):
                 if found := self._refined(self._from_stable_subspace()):
                     return found
         return None

@@ -8,14 +8,13 @@ rule is ours.
 """
 
 import math
-from collections import deque
 from typing import NamedTuple
 
 import flint
 import numpy as np
 
 from ss2tf_excel.lti.models import Model
-from ss2tf_excel.lti.models.perturbation import AS_STORED, COPIES, perturbed_cells
+from ss2tf_excel.lti.models.perturbation import AS_STORED, COARSE, COPIES, perturbed_cells
 from ss2tf_excel.lti.numerics import Reals, budget, costs
 from ss2tf_excel.lti.numerics.clusters import MARGIN
 from ss2tf_excel.lti.numerics.rationals import midpoints
@@ -38,19 +37,27 @@ def staircase(model: Model) -> Staircase:
     n, m = model.B.shape
     bits = _BITS + 2 * n
     runs = [_Run(model, AS_STORED, bits + _SPARE_BITS), *(_Run(model, c, bits) for c in COPIES[:2])]
-    budget.spend(costs.ball_state_updates(n, len(runs) * (6 * n + m), bits))
+    budget.foresee(costs.ball_state_updates(n, len(runs) * 5 * n, bits), "Reduce the model")
     states: list[int] = []
     inputs: list[int] = []
-    waiting = deque((j, [run.column(j) for run in runs]) for j in range(m))
+    waiting = {j: [run.column(j) for run in runs] for j in range(m)}  # each input's next vector
     while waiting and len(states) < n:
-        j, vectors = waiting.popleft()
-        vectors = [run.reduced(vector) for run, vector in zip(runs, vectors, strict=True)]
-        moves = _moves(vectors)
-        moves[states] = math.inf
-        if moves[pivot := int(moves.argmin())] * MARGIN < 1:
+        candidates = []
+        for j in list(waiting):
+            waiting[j] = [run.reduced(v) for run, v in zip(runs, waiting[j], strict=True)]
+            moves = _moves(waiting[j])
+            moves[states] = math.inf
+            if moves.min() * MARGIN < 1:
+                candidates.append((moves.min(), j, int(moves.argmin())))
+            else:
+                del waiting[j]
+            if moves.min() < COARSE:  # A less firm pivot would blur all that follow it.
+                break
+        if candidates:
+            _, j, pivot = min(candidates)
             states.append(pivot)
             inputs += [j] * (j not in inputs)
-            waiting.append((j, [r.eliminate(v, pivot) for r, v in zip(runs, vectors, strict=True)]))
+            waiting[j] = [r.eliminate(v, pivot) for r, v in zip(runs, waiting.pop(j), strict=True)]
 
     if len(states) == n:
         return Staircase(list(range(n)), np.eye(n), inputs, np.zeros((0, 0)))
@@ -84,11 +91,13 @@ class _Run:
         return flint.arb_mat(self._B[:, [j]].tolist())
 
     def reduced(self, vectors: flint.arb_mat) -> flint.arb_mat:
+        budget.spend(costs.ball_state_updates(vectors.nrows(), 2 * vectors.ncols(), self._bits))
         with flint.ctx.workprec(self._bits):
             return (self.projector * vectors).mid()
 
     def eliminate(self, vector: flint.arb_mat, pivot: int) -> flint.arb_mat:
         """Count a reduced vector as reached, and give where A takes it."""
+        budget.spend(costs.ball_state_updates(vector.nrows(), 3, self._bits))
         with flint.ctx.workprec(self._bits):
             vector = (vector / vector[pivot, 0]).mid()
             row = flint.arb_mat([[self.projector[pivot, k] for k in range(vector.nrows())]])

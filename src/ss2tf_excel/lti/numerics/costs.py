@@ -155,6 +155,11 @@ def ball_charpoly(n: int, bits: int) -> float:
     return n**4 * 3e-10 * bits * (1 + bits / 2000)
 
 
+def closed_loop_charpoly(n: int, bits: int) -> float:
+    """Its entries are short, unlike those of an exponential."""
+    return n**4 * 7e-11 * bits
+
+
 def deflations(n: int, count: int) -> float:
     return 5e-6 * n * count
 
