@@ -4,7 +4,7 @@ import sys
 from datetime import datetime
 from pathlib import Path
 
-from sheets import charts, design, linked, motor, self_check, tour
+from sheets import charts, design, linked, motor, pendulum, self_check, tour
 from xlsxwriter import Workbook
 
 from ss2tf_excel.workbook.commands import recalculate
@@ -13,6 +13,7 @@ BOOKS = {
     "tour": tour.write,
     "dc-motor": motor.write,
     "design": design.write,
+    "pendulum": pendulum.write,
     "plant": linked.write_plant,
     "controller": linked.write_controller,
     "self-check": self_check.write,

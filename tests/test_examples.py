@@ -8,7 +8,7 @@ import control
 import numpy as np
 import openpyxl
 import pytest
-from scipy import signal
+from scipy import linalg, signal
 from support.books import edit, parts, values
 from support.models import ROOT
 
@@ -156,6 +156,29 @@ def test_the_designs_charts_hold_its_saved_values():
     assert [b"logBase" in chart for chart in charts] == [False, False, True, True]
     for chart, cell in zip(charts, ("Q200", "N200", "J200", "K200"), strict=True):
         assert repr(values(book, cell, "Tables")).encode() in chart and b"not run" not in chart
+
+
+@pytest.mark.parametrize("cart", [0.5, 2])
+def test_the_pendulum(folder, cart):
+    edit(folder / "pendulum.xlsx", '<v>0.5</v></c><c r="C5"', f'<v>{cart}</v></c><c r="C5"')
+    book = fresh(folder / "pendulum.xlsx")
+    # Newton's laws for the cart and for the rod about its pivot, solved for the accelerations
+    masses = [[cart + 0.2, -0.06], [-0.06, 0.024]]
+    rates = np.linalg.solve(masses, [[0, -0.1, 0, 0, 1], [0, 0, 0.06 * 9.81, 0, 0]])
+    A, B = np.split(np.array([[0, 1, 0, 0, 0], rates[0], [0, 0, 0, 1, 0], rates[1]]), [4], axis=1)
+    C = np.eye(4)[::2]
+    np.testing.assert_allclose(
+        values(book, "F13:J15"), np.vstack(signal.ss2tf(A, B, C, [[0], [0]])), atol=1e-12
+    )
+
+    K, L = control.lqr(A, B, np.diag([100, 0, 100, 0]), 1)[0], np.array(values(book, "L19:M22"))
+    np.testing.assert_allclose(values(book, "G19:J19"), K)
+    np.testing.assert_allclose(np.poly(A - L @ C), np.poly([-40 + 10j, -40 - 10j, -45, -50]))
+    assert values(book, "I21") == "stable"
+    observed = np.block([[A, -B @ K], [L @ C, A - B @ K - L @ C]])
+    [[time, *measured, _, _, position, angle]] = values(book, "A55:G55", "Tables")
+    assert measured == pytest.approx(linalg.expm((A - B @ K) * time)[::2, 2] * 0.1)
+    assert [position, angle] == pytest.approx(linalg.expm(observed * time)[:4:2, 2] * 0.1)
 
 
 def verdicts(path):

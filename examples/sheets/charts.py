@@ -1,4 +1,4 @@
-"""The charts of design.xlsx, and the copy of their data that a file keeps."""
+"""The examples' charts, and the copy of their data that a file keeps."""
 
 from pathlib import Path
 
@@ -45,13 +45,22 @@ def root_locus(
     page.sheet.insert_chart(cell, chart)
 
 
-def curve(
-    page: Page, cell: str, title: str, x: str, y: str, names: tuple[str, str], log: bool = False
+def curves(
+    page: Page,
+    cell: str,
+    title: str,
+    x: str,
+    lines: dict[str, str],
+    names: tuple[str, str],
+    log: bool = False,
 ) -> None:
     chart = page.book.add_chart({"type": "scatter", "subtype": "straight"})
-    chart.add_series({"categories": x, "values": y, "line": {"color": BLUE, "width": 1.75}})
+    for (name, y), colour in zip(lines.items(), (BLUE, ORANGE), strict=False):
+        chart.add_series(
+            {"name": name, "categories": x, "values": y, "line": {"color": colour, "width": 1.75}}
+        )
     chart.set_title({"name": title, "name_font": {"size": 12}})
-    chart.set_legend({"none": True})
+    chart.set_legend({"position": "bottom", "none": len(lines) == 1})
     chart.set_x_axis(_axis(names[0]) | ({"log_base": 10} if log else {}) | {"crossing": "min"})
     chart.set_y_axis(_axis(names[1]) | {"crossing": "min"})
     chart.set_size(_SIZE)

@@ -107,16 +107,27 @@ def _tables(book: Workbook, design: Page) -> None:
     branches = [(column(x, 5, 405), column(y, 5, 405)) for x, y in ("QR", "ST", "UV", "WX")]
     charts.root_locus(design, "L19", branches, real, poles, zeros)
     time, response = (column(letter, 5, 2005) for letter in "MN")  # as long as the table can get
-    charts.curve(
-        design, "G19", "Closed loop: step", time, response, ("time (s)", "speed / set point")
+    charts.curves(
+        design,
+        "G19",
+        "Closed loop: step",
+        time,
+        {"speed": response},
+        ("time (s)", "speed / set point"),
     )
     omega, magnitude, phase = (column(letter, 5, 405) for letter in "IJK")
     for cell, title, values, unit in (
         ("G34", "magnitude", magnitude, "dB"),
         ("L34", "phase", phase, "degrees"),
     ):
-        charts.curve(
-            design, cell, f"Loop: {title}", omega, values, ("frequency (rad/s)", unit), log=True
+        charts.curves(
+            design,
+            cell,
+            f"Loop: {title}",
+            omega,
+            {title: values},
+            ("frequency (rad/s)", unit),
+            log=True,
         )
 
 

@@ -25,8 +25,9 @@ _LOOKS = {
     "verdict": _BOX | {"align": "center"},
     "derived": _BOX,
     "result": {"bg_color": "#E8F1FA"},
-    "coefficient": {"bg_color": "#E8F1FA", "num_format": "0.000000"},
+    "coefficient": {"bg_color": "#E8F1FA", "num_format": "0.000000", "align": "right"},
     "fact": {"bg_color": "#E8F1FA", "num_format": "0.000_ ;-0.000_ ;0_ ;@_ ", "align": "right"},
+    "word": {"bg_color": "#E8F1FA", "align": "right"},
     "text result": {"bold": True},
 }
 
@@ -62,11 +63,13 @@ class Page:
         self.text(xl_rowcol_to_cell(top - 1, left), name)
         self.cells(corner, rows, look)
 
-    def parameters(self, top: int, rows: Sequence[tuple[str, float, str]]) -> None:
-        """List inputs in columns A to C, each with a defined name made from its label."""
+    def parameters(
+        self, top: int, rows: Sequence[tuple[str, float | str, str]], look: str = "input"
+    ) -> None:
+        """List values in columns A to C, each with a defined name made from its label."""
         for row, (label, value, unit) in enumerate(rows, top):
             self.text(f"A{row}", label, "plain")
-            self.cells(f"B{row}", [[value]], "input")
+            self.cells(f"B{row}", [[value]], look)
             self.text(f"C{row}", f" {unit}", "note")
             self.book.define_name(label.lower().replace(" ", "_"), f"={self.sheet.name}!$B${row}")
 

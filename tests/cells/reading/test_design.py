@@ -36,7 +36,7 @@ def test_other_poles():
     ("poles", "words"),
     [
         (None, "poles is blank"),
-        ([[-1, -2, -3]], "needs 2 in a row or column"),
+        ([[-1, -2, -3]], "needs 2 in a line"),
         ([[None, -2]], "blank among"),
         ([[-2.0, 3.0], [-2.0, -3.0 - 1e-12]], "-2+3i has no conjugate"),
         ([["-2+3i", "-2+3i"]], "no conjugate"),

@@ -141,3 +141,17 @@ def test_the_longest_table():
 )
 def test_the_table_holds_a_gain_crossover_within_six_decades(loop, first, last):
     assert columns(sys_bode(loop))[0, [0, -1]] == pytest.approx([first, last])
+
+
+@pytest.mark.parametrize(
+    ("system", "phases"),
+    [
+        ("1/s^3", [-270, -270]),
+        ("-1/(s+1)", [180, 90]),
+        ("1/(s-1)", [-180, -90]),
+        ("-s/(s+1)", [-90, -180]),
+        ("1/(s^2+1)", [0, -180]),
+    ],
+)
+def test_the_manuals_examples_of_phase(system, phases):
+    assert columns(sys_bode(system, [[1e-9, 1e9]]))[2] == pytest.approx(phases, abs=1e-6)

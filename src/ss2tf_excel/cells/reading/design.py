@@ -35,7 +35,7 @@ def read_poles(value: object, count: int) -> Complexes:
         found = real.size if min(real.shape) < 2 else f"{real.shape[0]}×{real.shape[1]}"
         raise InputError(
             block.symbol
-            or f"the system has {counted(count, 'state')}, so poles needs {count} in a row or column, "
+            or f"the system has {counted(count, 'state')}, so poles needs {count} in a line, "
             f"or as many rows of real and imaginary parts, but it has {found}"
         )
     if np.isnan(real).any():
