@@ -19,6 +19,8 @@ DOUBLE = block([[0, 1], [0, 0]], [[0], [1]])
         [["real", "imaginary"], [-2, 3], [-2, -3]],
         [[-2.0, 3.0], [-2.0, -3.0 - 1e-13]],
         "[-2+3i -2-3i]",
+        "-2+3i, -2-3i",
+        [["-2 3"], ["-2 -3"]],
     ],
 )
 def test_a_complex_pair(poles):
@@ -27,7 +29,7 @@ def test_a_complex_pair(poles):
 
 def test_other_poles():
     assert sys_place(DOUBLE, [["i", "-i"]]) == [[1, 0]]
-    for poles in [[-1, -2]], [[-1, 0], [-2, None]], [["-1", "-2+1E-17i"]], "[-1; -2]":
+    for poles in [[-1, -2]], [[-1, 0], [-2, None]], [["-1", "-2+1E-17i"]], "[-1; -2]", "-1 -2":
         assert sys_place(DOUBLE, poles) == [[2, 3]]
     assert sys_place(sys_ss(0, 1, 1), [[-4, 0]]) == [[4]]
 

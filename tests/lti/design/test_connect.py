@@ -96,7 +96,7 @@ def test_padded_rows_and_skipped_parts():
         (lambda: sys_feedback(1, 1, 2), "sign must be"),
         (lambda: sys_feedback(1, [[None, None], [None, None]]), "back is blank"),
         (lambda: sys_series(1), "second is blank"),
-        (lambda: sys_series(1, sys_ss(-1, [[1, 2]], 1)), "one of each"),
+        (lambda: sys_series("1/s", sys_ss(-1, [[1, 2]], 1)), "second has 2 inputs"),
         (lambda: sys_series("1/s^300", "1/s^300"), "limit of 500"),
     ],
 )

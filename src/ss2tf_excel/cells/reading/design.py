@@ -13,6 +13,7 @@ from ss2tf_excel.lti.models import MOST_STATES
 from ss2tf_excel.lti.numerics import Complexes, Reals
 
 _CONJUGATE = 1e-13  # Poles that differ by less, as Excel's 15 digits of text may, are a pair.
+_LONGEST = 1000  # characters of a complex number
 _FIGURE = r"[0-9.,]+(?:[eE][+-]?[0-9]+)?"
 _COMPLEX = re.compile(rf"(?:([+-]?{_FIGURE}) *(?=[+-]))?([+-]?) *({_FIGURE})?\*?[ij]")
 
@@ -20,13 +21,14 @@ _COMPLEX = re.compile(rf"(?:([+-]?{_FIGURE}) *(?=[+-]))?([+-]?) *({_FIGURE})?\*?
 def read_poles(value: object, count: int) -> Complexes:
     """Read numbers or complex text in a line, or real and imaginary parts in two columns."""
     grid = without_blank_end(rectangle(value, "poles"))
-    if len(grid) == 1 == len(grid[0]) and isinstance(cell := grid[0][0], str) and "[" in cell:
+    cell = grid[0][0] if len(grid) == 1 == len(grid[0]) else None
+    if isinstance(cell, str) and not text.is_number(cell):
         with text.blaming("poles"):
-            grid = pasted.split(cell, symbols=True) or grid
+            grid = pasted.split(cell if "[" in cell else f"[{cell}]", symbols=True) or grid
     parts = [list(map(_parts, row)) for row in grid] or [[(None, None)]]
     block = _read([[real for real, _ in row] for row in parts], "poles")
     real, imaginary = block.values, np.zeros_like(block.values)
-    if any(isinstance(cell, str) for row in grid for cell in row):
+    if any(_as_complex(cell) for row in grid for cell in row):
         imaginary = _read([[part for _, part in row] for row in parts], "poles").values
 
     if real.shape == (count, 2) and not np.nan_to_num(imaginary).any():
@@ -43,9 +45,14 @@ def read_poles(value: object, count: int) -> Complexes:
     return _in_pairs((real + 1j * imaginary).ravel())
 
 
+def _as_complex(cell: object) -> re.Match[str] | None:
+    short = isinstance(cell, str) and len(cell) < _LONGEST
+    return _COMPLEX.fullmatch(text.clean(str(cell))) if short else None
+
+
 def _parts(cell: object) -> tuple[object, object]:
     """Split a cell into two that are read alike, with the real part and the imaginary."""
-    if isinstance(cell, str) and (match := _COMPLEX.fullmatch(text.clean(cell)[:1000])):
+    if match := _as_complex(cell):
         return match[1] or 0.0, match[2] + (match[3] or "1")
     is_number = text.is_number(cell) if isinstance(cell, str) else isinstance(cell, int | float)
     return cell, 0.0 if is_number else cell
