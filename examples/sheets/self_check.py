@@ -57,6 +57,8 @@ _CHECKS = {
         'INDEX(TF.TEXT(SYS.SERIES(2,SYS.C2D("1/s",0.5))),1,1)="1 / (z - 1)"'
     ),
     "A point with no value is #N/A": 'ERROR.TYPE(INDEX(SYS.BODE("1/(s^2+1)",1),2,2))=7',
+    "TRUE comes back as TRUE": 'INDEX(SYS.GET(SYS.SS(-1,1,1),"controllable"),1,1)=TRUE',
+    "A nested error keeps its reason": _fails('SS2TF(SYS.TF("K"))', "#VALUE!", "name K"),
 }
 
 

@@ -167,6 +167,7 @@ def test_labels_in_different_orders():
 def test_messages_speak_of_what_was_given():
     assert "stack them" in sentence(sys_tf([[1, 2]], [[1, 2, 1]]))
     assert "{0,1,2;1,2,1}" in sentence(udfs.tf2ss([[1, 2]], [[1, 2, 1]]))
+    assert "VSTACK" in sentence(sys_tf([[1, 2, RuntimeError()], [1, 2, 1]]), RuntimeError)
     assert "3 rows are a denominator and 2 outputs" in sentence(sys_zpk([[1, 2], [3, 4], [5, 6]]))
     assert sentence(sys_zpk(sys_ss(1, [[1, 2]], 1))).startswith("the block has 2 inputs")
     assert "has 1 value," in sentence(udfs.sys_simulate(LAG, 1, [[0, 1]]))

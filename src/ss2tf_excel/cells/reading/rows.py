@@ -4,6 +4,7 @@ import math
 from itertools import dropwhile
 from operator import not_
 
+from ss2tf_excel.cells.reading.grid import rectangle
 from ss2tf_excel.cells.reading.ranges import read_block
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.models import MOST_STATES, Rows
@@ -16,6 +17,13 @@ def read_rows(value: object, name: str) -> Rows:
 
     A row ends at its last number, which is its constant term. That reads both of SS2TF's layouts.
     """
+    ends = [row[-1] for row in rectangle(value, name) if len(row) > 1]
+    if len(ends) == 2 and sum(type(cell) is RuntimeError for cell in ends) == 1:
+        raise InputError(
+            f"a row of {name} ends in #N/A, as VSTACK fills a short one. "
+            f"Put zeros before it instead, {STACKED}",
+            RuntimeError,
+        )
     block = read_block(value, name, MOST_STATES + 1, "rows or coefficients")
     if block.symbol:
         raise InputError(block.symbol)
