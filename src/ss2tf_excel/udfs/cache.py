@@ -52,7 +52,7 @@ class Cache:
         return pickle.loads(stored)
 
     def put(self, key: bytes, value: Any) -> None:
-        _Pickler(buffer := io.BytesIO()).dump(value)
+        _Pickler(buffer := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(value)
         stored = buffer.getvalue()
         size = _weight(key, stored)
         with self._lock:

@@ -18,9 +18,9 @@ def balanced(model: Model) -> Model:
 
     Parlett and Reinsch, "Balancing a matrix for calculation of eigenvalues and eigenvectors", 1969.
     """
-    from scipy.linalg import matrix_balance
+    from scipy.linalg.lapack import dgebal
 
-    A, (units, _) = matrix_balance(model.A, permute=False, separate=True)
+    A, _, _, units, _ = dgebal(model.A, scale=1, permute=0)
     B, C = model.B / units[:, None], model.C * units
     lossless = (B * units[:, None] == model.B).all() and (C / units == model.C).all()
     return Model(A, B, C, model.D) if lossless else model

@@ -21,10 +21,12 @@ from ss2tf_excel.lti.time.propagation import FreeResponse
 from ss2tf_excel.lti.time.stepinfo import USUAL_BAND
 
 Indices = NDArray[np.intp]
+_Look = tuple[Reals, Reals, Reals]  # moments, both runs, and values
 
 _POINTS, _MOST_POINTS = 401, 2001
 _FINE = 0.1  # Radians of a mode between the points of a finer grid: its peak is within 0.125%.
 _LIFE = 12  # time constants
+_SETTLED = 6  # time constants
 _LONGEST_GRID = 8000  # points of one finer grid
 _ROUGH = 1e-5  # Oversampling needs no more accuracy than this.
 # The even grid hides something if, as shares of the peak, it...
@@ -44,15 +46,19 @@ def default_response(system: System, free: FreeResponse) -> tuple[Reals, Reals]:
     span = _span(s, free.discrete) + (int((poles.values == 0).sum()) if free.discrete else 0)
     settles = poles.count(Region.INSIDE) == system.order
 
-    before, after = _settling(free, s) if settles and free.step else (math.inf, 0.0)
-    longest = _MOST_SETTLINGS * before
-    too_short = _even_end(span, free.discrete) < after
-    if too_short or _even_end(span, free.discrete) > longest:
-        span = 1.5 * after
+    end, longest, too_short, first = _even_end(span, free.discrete), math.inf, False, None
+    if settles and free.step:
+        final = free.final_value()
+        if end * abs(s.real).min(initial=math.inf) > _SETTLED:  # Usually the first look will do.
+            first = _oversampled(free, s, *_even_grid(span, free.discrete), beyond=True)
+        before, after = (first and _plainly_settled(first, final, end)) or _settling(free, s, final)
+        longest, too_short = _MOST_SETTLINGS * before, end < after
+        if too_short or end > longest:
+            span, first = 1.5 * after, None
 
     most = _MOST_POINTS if too_short else _LONGEST_GRID  # No table could show every cycle.
     gap, count = _even_grid(span, free.discrete)
-    moments, runs, values = _oversampled(
+    moments, runs, values = first or _oversampled(
         free, s, gap, count, beyond=settles and not too_short, most=most
     )
     sizes, end = np.nan_to_num(abs(values)), _multiples(gap, count)[-1]
@@ -68,12 +74,19 @@ def default_response(system: System, free: FreeResponse) -> tuple[Reals, Reals]:
     return moments[shown], free.firm(moments[shown], runs[:, shown], early)
 
 
-def _settling(free: FreeResponse, s: Complexes) -> tuple[float, float]:
+def _plainly_settled(look: _Look, final: float, end: float) -> tuple[float, float] | None:
+    """Give the same as `_settling`, if a table that ends here is clearly neither short nor long."""
+    moments, _, values = look
+    last = moments[~(abs(values / final - 1) <= USUAL_BAND)].max(initial=0)
+    return (last, last) if end / _MOST_SETTLINGS < last < end / _ROUNDING_UP else None
+
+
+def _settling(free: FreeResponse, s: Complexes, final: float) -> tuple[float, float]:
     """Give moments just before and after a stable step response settles.
 
     Where it has no settling time, or that is 0, give infinity and 0, which bound nothing.
     """
-    if math.isnan(final := free.final_value()):
+    if math.isnan(final):
         return math.inf, 0.0
     end = free.discrete * free.system.order + 3 * _LIFE / abs(s.real).min(initial=math.inf)
     fastest, before, after = abs(s).max(initial=0), math.inf, 0.0
@@ -128,8 +141,14 @@ def _multiples(gap: Fraction, count: int) -> Reals:
 
 
 def _oversampled(
-    free: FreeResponse, s: Complexes, gap: Fraction, count: int, *, beyond: bool, most: int
-) -> tuple[Reals, Reals, Reals]:
+    free: FreeResponse,
+    s: Complexes,
+    gap: Fraction,
+    count: int,
+    *,
+    beyond: bool,
+    most: int = _LONGEST_GRID,
+) -> _Look:
     """Follow the response on the even grid and the finer ones, perhaps beyond the table's end.
 
     A grid has at most `most` points. Gives the moments, both runs in doubles, and values that are

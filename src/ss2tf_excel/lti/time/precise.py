@@ -40,6 +40,8 @@ def disagreeing(runs: Reals, early: int, within: float) -> Places:
     The first instants of a slow start are judged by the response at the place `early`.
     """
     difference, reached = abs(runs[0] - runs[1]), largest_so_far(runs)
+    if (difference <= within * reached).all():
+        return np.arange(0)
     typical = np.median(np.where(difference < _KNOWN * abs(runs[0]), abs(runs[0]), 0))
     scale = np.maximum(reached, min(reached[early], _SLOW_START * typical))
     return np.flatnonzero(~(difference <= within * scale))
@@ -47,7 +49,8 @@ def disagreeing(runs: Reals, early: int, within: float) -> Places:
 
 def reconciled(runs: Reals, early: int, redo: Redo, within: float = ACCEPTED) -> Reals:
     """Redo points with more and more digits, until two runs agree. NaN where they never do."""
-    places = disagreeing(runs, early, within)
+    if not len(places := disagreeing(runs, early, within)):
+        return runs
     # Between points that differ, runs agree only by chance.
     places = np.union1d(places, np.intersect1d(places[:-1] + 1, places[1:] - 1))
     for bits in _BITS:

@@ -110,17 +110,16 @@ class FreeResponse:
         """
         n, doublings = self.model.states, math.ceil(math.log2(max(count, 2)) / 2)
         budget.spend(costs.even_response(n, doublings, count), ADVICE)
-        runs = []
-        for model, exp in self._runs(gap * count):
-            transition, seen, states = transition_matrix(model.A, gap, exp), model.C, model.B
-            for _ in range(doublings):
-                seen = np.concatenate([seen, seen @ transition])
-                transition = transition @ transition
-            for _ in range(doublings):
-                states = np.concatenate([states, transition @ states], axis=1)
-                transition = transition @ transition
-            runs.append((seen @ states).T.ravel()[:count])
-        return np.array(runs)
+        runs = self._runs(gap * count)  # side by side, along the first axis
+        transition = np.array([transition_matrix(model.A, gap, exp) for model, exp in runs])
+        seen, states = np.array([m.C for m, _ in runs]), np.array([m.B for m, _ in runs])
+        for _ in range(doublings):
+            seen = np.concatenate([seen, seen @ transition], axis=1)
+            transition = transition @ transition
+        for _ in range(doublings):
+            states = np.concatenate([states, transition @ states], axis=2)
+            transition = transition @ transition
+        return np.asarray((seen @ states).transpose(0, 2, 1).reshape(2, -1)[:, :count])
 
     def final_value(self) -> float:
         """Estimate where a stable step response ends. NaN where that may be 0."""
