@@ -1,1 +1,1 @@
-"""Ranges to checked values: labels, shapes, systems and options."""
+"""Arguments to checked values: models, systems, points, weights and options."""

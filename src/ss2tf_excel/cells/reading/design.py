@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from ss2tf_excel.cells import text
-from ss2tf_excel.cells.reading.grid import rectangle, without_blank_end
-from ss2tf_excel.cells.reading.ranges import Block, read_block
+from ss2tf_excel.cells.ranges.block import Block, read_block
+from ss2tf_excel.cells.ranges.grid import rectangle, without_blank_end
 from ss2tf_excel.cells.text import pasted
 from ss2tf_excel.errors import InputError, counted
 from ss2tf_excel.lti.models import MOST_STATES

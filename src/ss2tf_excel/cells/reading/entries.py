@@ -1,7 +1,7 @@
 """A range whose entries may be symbols."""
 
 from ss2tf_excel.cells import text
-from ss2tf_excel.cells.reading.grid import Grid, is_blank, read_number, rectangle, without_blank_end
+from ss2tf_excel.cells.ranges.grid import Grid, is_blank, read_number, rectangle, without_blank_end
 from ss2tf_excel.cells.text import expression, pasted
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.conversion.expression import Node, Operation

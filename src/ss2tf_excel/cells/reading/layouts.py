@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ss2tf_excel.cells import IN_FREQUENCY, IN_TIME, ROOTS, SECTIONS, text
-from ss2tf_excel.cells.reading.grid import Grid, is_blank, read_number, without_blank_end
+from ss2tf_excel.cells.ranges.grid import Grid, is_blank, read_number, without_blank_end
 from ss2tf_excel.cells.text import labels
 from ss2tf_excel.errors import InputError, counted
 from ss2tf_excel.lti.models import MOST_STATES, Model

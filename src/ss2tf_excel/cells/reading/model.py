@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ss2tf_excel.cells.ranges.block import read_block
+from ss2tf_excel.cells.ranges.grid import as_grid, read_number, rectangle
 from ss2tf_excel.cells.reading import layouts, options, shapes, systems
-from ss2tf_excel.cells.reading.grid import as_grid, read_number, rectangle
-from ss2tf_excel.cells.reading.ranges import read_block
 from ss2tf_excel.cells.reading.shapes import Matrices, Wanted
 from ss2tf_excel.cells.text import NotANumber, labels
 from ss2tf_excel.errors import InputError

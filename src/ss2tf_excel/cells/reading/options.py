@@ -4,7 +4,7 @@ from enum import Enum
 from typing import TypeVar
 
 from ss2tf_excel.cells import text
-from ss2tf_excel.cells.reading.grid import cell_error, is_blank, read_number, rectangle
+from ss2tf_excel.cells.ranges.grid import cell_error, is_blank, read_number, rectangle
 from ss2tf_excel.errors import InputError
 
 E = TypeVar("E", bound=Enum)

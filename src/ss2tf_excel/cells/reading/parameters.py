@@ -6,7 +6,7 @@ from collections.abc import Collection
 import flint
 
 from ss2tf_excel.cells import text
-from ss2tf_excel.cells.reading.grid import (
+from ss2tf_excel.cells.ranges.grid import (
     cell_error,
     is_blank,
     is_empty,

@@ -4,8 +4,8 @@ import math
 from itertools import dropwhile
 from operator import not_
 
-from ss2tf_excel.cells.reading.grid import rectangle
-from ss2tf_excel.cells.reading.ranges import read_block
+from ss2tf_excel.cells.ranges.block import read_block
+from ss2tf_excel.cells.ranges.grid import rectangle
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.models import MOST_STATES, Rows
 

@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from ss2tf_excel.cells.reading.ranges import Block, Names, read_block
+from ss2tf_excel.cells.ranges.block import Block, Names, read_block
 from ss2tf_excel.cells.text import labels
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.models import MOST_STATES

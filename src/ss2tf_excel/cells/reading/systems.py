@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 
 from ss2tf_excel.cells import text
-from ss2tf_excel.cells.reading import layouts, options
-from ss2tf_excel.cells.reading.grid import (
+from ss2tf_excel.cells.ranges.grid import (
     as_grid,
     is_blank,
     is_empty,
@@ -13,6 +12,7 @@ from ss2tf_excel.cells.reading.grid import (
     rectangle,
     without_blank_end,
 )
+from ss2tf_excel.cells.reading import layouts, options
 from ss2tf_excel.cells.reading.parameters import read_parameters
 from ss2tf_excel.cells.reading.rows import STACKED, read_rows
 from ss2tf_excel.cells.text import constructors, expression, pasted

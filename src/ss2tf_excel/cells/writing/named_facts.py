@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 
 from ss2tf_excel.cells import Cell, Rectangle, text
+from ss2tf_excel.cells.ranges.grid import cell_error, is_blank, rectangle
 from ss2tf_excel.cells.reading import options
-from ss2tf_excel.cells.reading.grid import cell_error, is_blank, rectangle
 from ss2tf_excel.cells.reading.systems import channel, read_form
 from ss2tf_excel.cells.writing import layout
 from ss2tf_excel.cells.writing.tables import read_band, read_unit

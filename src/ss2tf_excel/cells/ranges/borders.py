@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ss2tf_excel.cells.reading.grid import Grid, is_blank, is_empty
+from ss2tf_excel.cells.ranges.grid import Grid, is_blank, is_empty
 from ss2tf_excel.cells.text import labels
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ss2tf_excel.cells import text
-from ss2tf_excel.cells.reading import borders, factor
-from ss2tf_excel.cells.reading.factor import Factor
-from ss2tf_excel.cells.reading.grid import (
+from ss2tf_excel.cells.ranges import borders, factor
+from ss2tf_excel.cells.ranges.factor import Factor
+from ss2tf_excel.cells.ranges.grid import (
     Grid,
     is_blank,
     is_empty,

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ss2tf_excel.cells import text
-from ss2tf_excel.cells.reading.grid import Grid, is_blank, is_empty
+from ss2tf_excel.cells.ranges.grid import Grid, is_blank, is_empty
 from ss2tf_excel.cells.text import labels
 from ss2tf_excel.errors import InputError
 

@@ -1,0 +1,1 @@
+"""One range to its numbers, past blanks, labels, notes and a common factor."""

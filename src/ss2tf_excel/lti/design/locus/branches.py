@@ -1,0 +1,145 @@
+"""Following each closed-loop pole along its own branch.
+
+python-control pairs the poles at one gain with the nearest at the next, so a coarse list of gains
+swaps branches. Here gains are put between until no pole moves far beside the gap to another.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ss2tf_excel.errors import NumericError
+from ss2tf_excel.lti.design.locus.poles import ClosedPoles
+from ss2tf_excel.lti.numerics import SMALLEST, Complexes, Reals
+from ss2tf_excel.lti.numerics.polynomial import cancelled
+from ss2tf_excel.lti.numerics.rationals import tidy
+from ss2tf_excel.lti.numerics.roots import roots
+from ss2tf_excel.lti.spectrum.last_digit import Places
+from ss2tf_excel.lti.spectrum.location import PRECISION, dc_point
+
+_SAME_GAIN = 1e-12  # Gains that differ by less are one, and so are a gain and a short decimal.
+RANGE = 1e250  # of roots and gains, which leaves room to calculate with them
+_MEET = 1e-3  # Branches meet if their gap shrinks to this share at a gain where some do.
+
+Flags = NDArray[np.bool_]
+
+
+class _Step(NamedTuple):
+    """From the poles at one gain to those at the next."""
+
+    links: Places  # where each goes
+    met: Flags  # which pairs start from one point
+
+    def taken(self, order: Places, poles: Complexes) -> Places:
+        """Move the branches on. Of those that have met, the first goes up, or else to the right."""
+        moved = self.links[order]
+        if np.count_nonzero(self.met) > len(order):
+            for group in np.unique(self.met[np.ix_(order, order)], axis=0):
+                ends = poles[moved[group]]
+                moved[group] = moved[group][np.argsort(-2 * ends.imag - ends.real)]
+        return moved
+
+
+class Branches:
+    """Refuses roots that leave no room to calculate with."""
+
+    def __init__(self, closed: ClosedPoles) -> None:
+        self.closed, self.dc = closed, dc_point(closed.loop.dt)
+        self.roots = np.unique(np.append(closed.poles, closed.zeros))
+        self.size = float(abs(self.roots - self.dc).max()) or 1.0
+        if not 1 / RANGE < self.size < RANGE:
+            raise NumericError(
+                "the poles and zeros are too large or too small. Change the unit of time"
+            )
+        # Branches meet, or pass closest, where the gain that puts a pole at s is stationary.
+        (n, dn), (d, dd) = (cancelled(p, p.derivative()) for p in closed.loop.polynomials)
+        stationary = closed.gain_at(roots(dn * d - n * dd))
+        stationary = stationary[np.isfinite(stationary)]
+        real = abs(stationary.imag) <= _SAME_GAIN * abs(stationary)
+        self.meetings = self.tidied(np.append(stationary[real].real, closed.gain_at_infinity))
+        self._landmarks = np.append(self.meetings, self.tidied(stationary[~real].real))
+
+    def followed(self, gains: Reals) -> Complexes:
+        """Give the poles at these gains, a branch in each column."""
+        self.closed.at(gains, shown=True)
+        found = np.empty((len(gains), self.closed.loop.degree), dtype=complex)
+        for sign in 1, -1:
+            if (side := sign * gains >= 0).any():
+                sizes, marks = sign * gains[side], sign * self._landmarks
+                path = np.unique([0, *sizes, *marks[(marks > 0) & (marks < sizes.max())]])
+                path, poles = self._follow(sign, path)
+                found[side] = poles[np.searchsorted(path, sizes)]
+        return found
+
+    def _follow(self, sign: int, path: Reals) -> tuple[Reals, Complexes]:
+        """Put gains between those of a path from 0, until each pole's next place is plain."""
+        steps: dict[float, _Step] = {}  # by the gain at which each starts
+        low, high = path[:-1], path[1:]
+        while len(low):
+            links, met, plain = self._pairings(sign * low, sign * high)
+            plain |= ~divisible(low, high)
+            steps |= zip(low[plain].tolist(), map(_Step, links[plain], met[plain]), strict=True)
+            low, middle, high = low[~plain], between(low, high)[~plain], high[~plain]
+            low, high = np.append(low, middle), np.append(middle, high)
+
+        path = np.array([*sorted(steps), path[-1]])
+        poles = self.closed.at(sign * path)
+        poles[0] = poles[0, order := np.argsort(abs(poles[0] - self.dc), kind="stable")]
+        for gain, row in zip(path[:-1].tolist(), poles[1:], strict=True):
+            order = steps[gain].taken(order, row)
+            row[:] = row[order]
+        return path, poles
+
+    def _pairings(self, low: Reals, high: Reals) -> tuple[Places, Flags, Flags]:
+        """Give the parts of each `_Step`, and tell whether no other pairing is plausible."""
+        from scipy.optimize import linear_sum_assignment
+
+        def each_pair(a: Complexes, b: Complexes) -> Reals:
+            return self.apart(a[:, :, None], b[:, None, :], self.size)
+
+        before, after = (self.finite(self.closed.at(gains)) for gains in (low, high))
+        links = (distances := each_pair(before, after)).argmin(axis=2)
+        for i in np.flatnonzero((np.diff(np.sort(links)) == 0).any(axis=1)):  # Two claim one place.
+            links[i] = linear_sum_assignment(np.log(distances[i] + SMALLEST))[1]
+        after = np.take_along_axis(after, links, axis=1)
+        moves = self.apart(before, after, self.size)
+        start, end = each_pair(before, before), each_pair(after, after)
+        blur = self.apart(before, (1 + PRECISION) * before, self.size)[:, :, None]
+        met, meet = (
+            gaps <= blur + _MEET * other * np.isin(gains, self.meetings)[:, None, None]
+            for gains, gaps, other in ((low, start, end), (high, end, start))
+        )
+        clear = moves[:, :, None] + moves[:, None, :] < np.minimum(start, end) / 2
+        return links, met, np.asarray((met | meet | clear).all(axis=(1, 2)))
+
+    def tidied(self, gains: Reals) -> Reals:
+        """Give each finite gain but 0 once, rising. One that sends a pole to infinity is kept."""
+        gains, infinite = (
+            np.sort(gains[np.isfinite(gains) & (gains != 0)]),
+            self.closed.gain_at_infinity,
+        )
+        gains = gains[np.diff(gains, prepend=-math.inf) > _SAME_GAIN * abs(gains)]
+        short = [tidy(k, _SAME_GAIN * abs(k)) for k in gains.tolist()]
+        return np.where(abs(gains - infinite) <= _SAME_GAIN * abs(gains), infinite, short)
+
+    def finite(self, poles: Complexes) -> Complexes:
+        return np.where(np.isfinite(poles), poles, 1e50 * RANGE)
+
+    def apart(self, a: Complexes, b: Complexes, radius: float) -> Reals:
+        """Give the chordal distance, by which a branch may pass through infinity."""
+        far_a, far_b = (np.hypot(radius, abs(p - self.dc)) for p in (a, b))
+        return np.asarray(
+            abs(a - b) / np.maximum(far_a, far_b) * (radius / np.minimum(far_a, far_b))
+        )
+
+
+def between(low: Reals, high: Reals) -> Reals:
+    """Halve intervals of gains from 0 up: by their ratio while that is large."""
+    halves = np.where(high > 4 * low, np.sqrt(low) * np.sqrt(high), (low + high) / 2)
+    return np.where(low == 0, high / 64, halves)
+
+
+def divisible(low: Reals, high: Reals) -> Flags:
+    return np.asarray(high - low > np.maximum(_SAME_GAIN * high, 1e-300))

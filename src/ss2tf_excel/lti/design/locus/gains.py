@@ -1,0 +1,65 @@
+"""The gains at which to show a root locus, when none are given."""
+
+import numpy as np
+
+from ss2tf_excel.errors import NumericError
+from ss2tf_excel.lti.design.locus.branches import RANGE, Branches, between, divisible
+from ss2tf_excel.lti.frequency.nyquist import Nyquist
+from ss2tf_excel.lti.models.perturbation import AS_STORED
+from ss2tf_excel.lti.numerics import Complexes, Reals
+from ss2tf_excel.lti.spectrum.last_digit import CLEAR
+from ss2tf_excel.lti.spectrum.location import PRECISION
+from ss2tf_excel.lti.systems.rational import RationalSystem
+
+POINTS = 400
+_STEPS = 250  # No step of a chosen table is longer than one such share of them all.
+_NEAR_ZERO, _FAR_OUT = 0.08, 2.5  # times the distance to the next pole; times the largest root
+
+
+def chosen_gains(locus: Branches, exact: bool) -> Reals:
+    """Give gains from 0 up: where branches meet or cross the boundary, and enough between."""
+    response = Nyquist(RationalSystem(locus.closed.loop), AS_STORED)
+    crossings = np.exp([-response.log_size(x) / 2 for x in response.phase_crossings()])
+    marks = locus.tidied(np.append(locus.meetings[locus.meetings > 0], crossings))
+    enough = _gain_at_ends(locus)
+    if not exact:  # Far beyond it, branches only meet among zeros that rounding has split.
+        marks = marks[marks * CLEAR < enough]
+    end = float(f"{1.05 * max(enough, 1.5 * marks.max(initial=0)):.2g}")
+    if not 1 / RANGE < end < RANGE:
+        raise NumericError("the gains are beyond Excel's range. Scale the loop")
+    gains = np.unique([0, *marks, end])
+    extent = abs(locus.closed.at(np.array([end]))[0] - locus.dc).max(initial=locus.size)
+    while room := max(POINTS - len(gains), 0):
+        steps = _steps(locus, locus.closed.at(gains), extent) * divisible(gains[:-1], gains[1:])
+        long = steps > (
+            steps.sum() / _STEPS if steps.max() * _STEPS > steps.sum() else steps.max() / 2
+        )
+        if not len(longest := np.argsort(-steps)[: min(room, long.sum())]):
+            break
+        gains = np.union1d(gains, between(gains[:-1], gains[1:])[longest])
+    return gains
+
+
+def _gain_at_ends(locus: Branches) -> float:
+    """Give a gain that has brought each branch close to its zero, or far out.
+
+    Once gain × |loop| > 1 all round a circle, it holds as many poles as zeros (Rouché).
+    """
+    closed, circle = locus.closed, np.exp(2j * np.pi * (np.arange(8) + 0.3) / 8)
+    reach = abs(closed.zeros[:, None] - closed.poles).min(axis=1, initial=locus.size * 2)
+    points = (closed.zeros[:, None] + _NEAR_ZERO * reach[:, None] * circle).ravel()
+    if len(closed.poles) > len(closed.zeros):
+        points = np.append(points, locus.dc + _FAR_OUT * locus.size * circle)
+    gains = abs(closed.gain_at(points))
+    return float(gains[np.isfinite(gains)].max(initial=0)) or 1.0
+
+
+def _steps(locus: Branches, poles: Complexes, extent: float) -> Reals:
+    """Measure each step as a share of the whole chart, and of the detail near by."""
+    poles = locus.finite(poles)
+    moves = locus.apart(poles[:-1, :, None], poles[1:, None, :], extent).min(axis=2)
+    landmarks = np.append(locus.roots, locus.dc + extent)
+    detail = np.partition(abs(poles[:-1, :, None] - landmarks), 1, axis=2)[:, :, 1]
+    detail = np.maximum(detail, abs(poles[:-1] - locus.dc) / 100) + PRECISION * locus.dc
+    shares = (moves / detail).max(axis=1), moves.max(axis=1)
+    return np.asarray(sum(share / (share.sum() or 1) for share in shares))
