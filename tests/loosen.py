@@ -63,11 +63,12 @@ LOOSER = {
         "_SHAPE_KEPT": 0.02,
     },
     "design/sample": {"_ACCURATE_BITS": 10},
-    "design/locus": {"_SAME_GAIN": 1e-10, "_NEAR_ZERO, _FAR_OUT": (0.5, 1), "_STEPS": 5},
+    "design/locus/branches": {"_SAME_GAIN": 1e-10, "_MEET": 1e3},
+    "design/locus/gains": {"_NEAR_ZERO, _FAR_OUT": (0.5, 1)},
+    "design/locus/poles": {"_BLUR": 0},
     "design/placement": {"PLACED": 1e-5, "_CLOSE": 1e-6, "_ACCURATE_BITS": -100},
     "design/riccati": {"_STILL": 0.5, "_NOTHING": 1e-30},
     "design/optimal": {"_ROUNDING": 1e-11, "_PLAIN": 1e-9, "_RESOLVED": -1e9},
-    "design/closed_poles": {"_ROUGH": 1e9, "_BLUR": 0},
     "design/digits": {"_KEPT": 5e-2},
     "design/keep": {"_CROWDED": 10**5},
 }
@@ -80,7 +81,7 @@ def is_held(module, name, value):
         text, count = re.subn(rf"(?m)^{name} = .*", f"{name} = {value}", path.read_text("utf-8"))
         assert count == 1, f"{module} has no {name}"
         path.write_text(text, "utf-8")
-        own = (ROOT / "tests" / "lti" / module).parent
+        own = ROOT / "tests" / "lti" / module.split("/")[0]
         files = sorted(own.glob("*.py"), key=lambda p: "guards" not in p.name)
         files += ROOT.glob("tests/lti/*/test_guards.py")
         command = sys.executable, "-m", "pytest", "-qx", *dict.fromkeys(files)

@@ -130,11 +130,6 @@ def test_the_bandwidth_is_the_first_fall_and_may_be_in_hertz():
     assert hertz < 0.1 and abs(notch(2j * math.pi * hertz)) == near(10**-0.15)
 
 
-@pytest.mark.parametrize(("excess", "frequency"), [(1e-13, 0), (1e-11, "infinite")])
-def test_a_peak_that_only_rounding_makes_is_a_tie(excess, frequency):
-    assert get(f"({1 + excess}s+1)/(s+1)", "peak frequency") == [frequency]
-
-
 def test_least_damping():
     systems = "1/(s(s+1))", "1/(s-1)", [[0, 1], [1, 0], ["dt", 1]], 3
     assert [get(system, "least damping")[0] for system in systems] == [0, -1, 1, RuntimeError]

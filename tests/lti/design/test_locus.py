@@ -84,6 +84,12 @@ def test_meetings_and_crossings_are_among_the_gains():
     assert {0.5, 1.5} & set(locus(sys_tf("1/(z-0.5)", None, 1))[0]) == {1.5}
 
 
+def test_a_pole_that_is_the_small_difference_of_large_numbers():
+    gains = 1 / 3 + 2.0 ** -np.arange(24, 40)
+    exact = [float(Fraction(1, 3) - Fraction(repr(gain))) for gain in gains.tolist()]
+    np.testing.assert_allclose(locus("1/(s-1/3)", gains)[1][:, 0], exact, rtol=1e-10)
+
+
 def test_poles_at_infinity():
     assert locus("(1-s)/(1+s)", [0.5, 1, 2])[1][:, 0].tolist() == pytest.approx(
         [-3, complex(math.nan, math.nan), 3], nan_ok=True

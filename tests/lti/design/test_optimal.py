@@ -134,6 +134,16 @@ def test_a_mode_on_the_boundary_needs_weight(angle):
     assert "no noise" in sentence(sys_kalman(system, 1, 1, lag.tolist()), ArithmeticError)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_rounding_is_no_weight(seed):
+    """Q sees only the lag that drives two integrators, but rounding would move those too."""
+    turn = np.linalg.qr(np.random.default_rng(seed).standard_normal((3, 3)))[0]
+    system = block(turn @ [[0, 1, 0], [0, 0, 1], [0, 0, -0.7]] @ turn.T, turn[:, 2:])
+    assert "no weight" in sentence(
+        sys_lqr(system, (turn[:, 2:] * turn[:, 2]).tolist(), 1), ArithmeticError
+    )
+
+
 def test_a_faint_weight_is_still_one():
     assert_close(sys_lqr(DOUBLE, [[1e-23, 1]], 1), [[1e-23**0.5, 1]])
 

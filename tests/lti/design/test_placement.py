@@ -3,6 +3,7 @@
 import control
 import numpy as np
 import pytest
+from scipy import signal
 from support.designs import block, gains, matrices, placement_error, plant
 from support.results import failed, sentence
 
@@ -56,6 +57,19 @@ def test_with_several_inputs_the_poles_are_about_as_insensitive_as_scipys(seed):
         for K in (gains(sys_place(block(A, B), rows(poles))), control.place(A, B, poles))
     )
     assert own < 3 * theirs
+
+
+@pytest.mark.parametrize(("error", "corrected"), [(1e-11, False), (1e-7, True)])
+def test_scipys_answer_is_corrected_where_it_is_off(error, corrected, monkeypatch):
+    (A, B), poles = plant("dense", 4, 2, np.random.default_rng(0)), [-1, -2, -3, -4]
+    own = signal.place_poles
+    monkeypatch.setattr(
+        signal, "place_poles", lambda a, b, p, **more: own(a, b, p * (1 + error), **more)
+    )
+    K = gains(sys_place(block(A, B), [poles]))
+    assert placement_error(A, B, K, poles) == pytest.approx(
+        0 if corrected else 4 * error, abs=1e-12
+    )
 
 
 def test_a_gain_that_is_0_is_exactly_so():

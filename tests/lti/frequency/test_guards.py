@@ -5,7 +5,7 @@ import math
 import pytest
 from support.results import columns, facts
 
-from ss2tf_excel.udfs import sys_bode, sys_margin
+from ss2tf_excel.udfs import sys_bode, sys_get, sys_margin
 
 
 @pytest.mark.parametrize("power", range(22, 30))
@@ -29,3 +29,8 @@ def test_a_chosen_point_steps_aside_from_an_undamped_pole(apart, steps_aside):
 def test_a_crossing_close_to_an_undamped_pole_counts():
     found = facts(sys_margin("4e-9/((s^2+3.000000001)(s+1)^3)"))
     assert found["gain margin"] == pytest.approx(20 * math.log10(2), rel=1e-8)
+
+
+@pytest.mark.parametrize(("excess", "frequency"), [(1e-13, 0), (1e-11, "infinite")])
+def test_a_peak_that_only_rounding_makes_is_a_tie(excess, frequency):
+    assert sys_get(f"({1 + excess}s+1)/(s+1)", "peak frequency") == [[frequency]]

@@ -116,10 +116,8 @@ class Branches:
 
     def tidied(self, gains: Reals) -> Reals:
         """Give each finite gain but 0 once, rising. One that sends a pole to infinity is kept."""
-        gains, infinite = (
-            np.sort(gains[np.isfinite(gains) & (gains != 0)]),
-            self.closed.gain_at_infinity,
-        )
+        infinite = self.closed.gain_at_infinity
+        gains = np.sort(gains[np.isfinite(gains) & (gains != 0)])
         gains = gains[np.diff(gains, prepend=-math.inf) > _SAME_GAIN * abs(gains)]
         short = [tidy(k, _SAME_GAIN * abs(k)) for k in gains.tolist()]
         return np.where(abs(gains - infinite) <= _SAME_GAIN * abs(gains), infinite, short)

@@ -12,7 +12,7 @@ from ss2tf_excel.lti.spectrum.location import PRECISION
 from ss2tf_excel.lti.systems.rational import RationalSystem
 
 POINTS = 400
-_STEPS = 250  # No step of a chosen table is longer than one such share of them all.
+_STEPS = 250  # All steps longer than one such share are halved at once, which saves passes.
 _NEAR_ZERO, _FAR_OUT = 0.08, 2.5  # times the distance to the next pole; times the largest root
 
 
@@ -31,9 +31,8 @@ def chosen_gains(locus: Branches, exact: bool) -> Reals:
     extent = abs(locus.closed.at(np.array([end]))[0] - locus.dc).max(initial=locus.size)
     while room := max(POINTS - len(gains), 0):
         steps = _steps(locus, locus.closed.at(gains), extent) * divisible(gains[:-1], gains[1:])
-        long = steps > (
-            steps.sum() / _STEPS if steps.max() * _STEPS > steps.sum() else steps.max() / 2
-        )
+        total, worst = steps.sum(), steps.max()
+        long = steps > (total / _STEPS if worst > total / _STEPS else worst / 2)
         if not len(longest := np.argsort(-steps)[: min(room, long.sum())]):
             break
         gains = np.union1d(gains, between(gains[:-1], gains[1:])[longest])

@@ -16,11 +16,11 @@ from ss2tf_excel.lti.models.connections import feedback
 from ss2tf_excel.lti.numerics import ROUNDOFF, Complexes, Reals, budget, costs
 from ss2tf_excel.lti.numerics.rationals import as_typed, double_or_nan, rounded
 from ss2tf_excel.lti.numerics.roots import PROVEN_ERROR, roots
+from ss2tf_excel.lti.spectrum.last_digit import FIRM
 
 _ADVICE = "Ask for fewer gains, or reduce the loop"
 _SWEEPS = 200
 _BLUR = 8 * ROUNDOFF  # of a root of the loop, and of a factor
-_ROUGH = 1e-6  # The error allowed in poles that only help to follow a branch.
 _ENTRIES = 200_000  # of the matrices that are held at a time
 
 
@@ -42,7 +42,10 @@ class ClosedPoles:
         self._known = {0.0: (self._padded(self.poles), 0.0)}  # with the error of each set
 
     def at(self, gains: Reals, *, shown: bool = False) -> Complexes:
-        """Give a row of poles for each gain, in any order. Refuses poles that Excel cannot hold."""
+        """Give a row of poles for each gain, in any order. Refuses poles that Excel cannot hold.
+
+        Those that are not `shown` only help to follow a branch, and need fewer digits.
+        """
         new = np.array(sorted(set(gains.tolist()) - self._known.keys()))
         budget.spend(costs.closed_poles(n := self.loop.degree, len(new)), _ADVICE)
         for start in range(0, len(new), batch := 1 + _ENTRIES // n**2):
@@ -51,7 +54,7 @@ class ClosedPoles:
             self._known |= zip(some.tolist(), zip(poles, errors.tolist(), strict=True), strict=True)
         for gain in gains.tolist():
             guesses, error = self._known[gain]
-            if not error <= (PROVEN_ERROR if shown else _ROUGH):
+            if not error <= (PROVEN_ERROR if shown else FIRM):
                 self._known[gain] = self._exactly(gain, guesses), 0.0
         return np.array([self._known[gain][0] for gain in gains.tolist()])
 
@@ -86,14 +89,11 @@ class ClosedPoles:
             steps = np.where(np.isfinite(steps), steps, 0)
             others = (steps[:, None, :] / gaps * (1 - np.eye(n))).sum(axis=2)
             s[left] -= np.nan_to_num(steps / (1 + others))  # Aberth's step, in Börsch-Supan's form
-            going = ~(errors[left] <= PROVEN_ERROR) & (
-                (abs(steps) > slack).any(axis=1) | (not sweep)
-            )
-            if not len(left := left[going]):
+            improving = (abs(steps) > slack).any(axis=1) | (sweep == 0)
+            if not len(left := left[going := improving & ~(errors[left] <= PROVEN_ERROR)]):
                 break
-            if (
-                not sweep
-            ):  # Guesses that are alike, or real where they should not be, would stay so.
+            # Guesses that are alike, or real where they should not be, would stay so.
+            if sweep == 0:
                 nudge = np.clip(abs(steps[going]), 1e-8 * sizes[going], 1e-2 * sizes[going])
                 s[left] = s[left] + nudge * np.exp(2.4j * np.arange(1, n + 1))
         conjugates = abs(s[:, :, None] - s[:, None, :].conj()).argmin(axis=2)
