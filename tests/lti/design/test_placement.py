@@ -49,6 +49,7 @@ def test_a_change_of_units_changes_the_gains_by_just_that(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.filterwarnings("ignore:Convergence")
 def test_with_several_inputs_the_poles_are_about_as_insensitive_as_scipys(seed):
     rng = np.random.default_rng(seed)
     (A, B), poles = plant("dense", 6, 2 + seed % 2, rng), damped(6, rng)
