@@ -52,9 +52,9 @@ def test_how_far_python_control_may_be_off(monkeypatch, error, arithmetic):
     assert facts(ss2tf_info(-0.7, 1.3, 1.1, 0.9))["arithmetic"] == arithmetic
 
 
-@pytest.mark.parametrize(("size", "arithmetic"), [(1e99, "python-control"), (1e101, "exact")])
-def test_entries_too_large_to_check(size, arithmetic):
-    assert facts(ss2tf_info(-size, size, 1.1, 0.9))["arithmetic"] == arithmetic
+@pytest.mark.parametrize(("size", "too_large"), [(1e99, False), (1e101, True)])
+def test_entries_too_large_to_check(size, too_large):
+    assert ("too large" in facts(ss2tf_info(-size, size, 1.1, 0.9))["reason"]) == too_large
 
 
 def test_functions_in_text_have_forty_digits():

@@ -88,6 +88,7 @@ def _check_modes(form: StateSpace, equation: Riccati, words: Words) -> None:
 
 
 def _less(first: Reals, second: Reals) -> Reals:
+    """Subtract, and set to 0 what only rounding leaves."""
     return np.where(abs(first - second) <= _ROUNDING * abs(first), 0, first - second)
 
 
@@ -95,10 +96,8 @@ def _checked_weights(Q: Reals, R: Reals) -> float:
     """Refuse weights that are not symmetric and positive. Give Q's `_least_eigenvalue`."""
     for name, weight in ("Q", Q), ("R", R):
         sizes = np.sqrt(abs(weight.diagonal()))
-        if (
-            uneven := abs(weight - weight.T)
-            > _ROUNDING * np.maximum(sizes * sizes[:, None], abs(weight))
-        ).any():
+        allowed = _ROUNDING * np.maximum(sizes * sizes[:, None], abs(weight))
+        if (uneven := abs(weight - weight.T) > allowed).any():
             i, j = np.argwhere(uneven)[0] + 1
             raise InputError(
                 f"{name} must be symmetric, but row {i}, column {j} is unlike row {j}, column {i}"

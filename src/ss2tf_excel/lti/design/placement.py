@@ -22,7 +22,7 @@ from ss2tf_excel.lti.models.staircase import staircase
 from ss2tf_excel.lti.numerics import SMALLEST, Complexes, Poly, Reals, budget, costs
 from ss2tf_excel.lti.numerics.clusters import matched
 from ss2tf_excel.lti.numerics.polynomial import poly_with
-from ss2tf_excel.lti.numerics.rationals import midpoints
+from ss2tf_excel.lti.numerics.rationals import balls, midpoints
 from ss2tf_excel.lti.spectrum.location import dc_point
 
 PLACED = 1e-6  # how far a coefficient of the characteristic polynomial may be off
@@ -65,19 +65,15 @@ def place(form: StateSpace, poles: Complexes, words: Words) -> Reals:
 def _without_fixed_modes(
     poles: Complexes, rest: Reals, dt: float | None, words: Words
 ) -> Complexes:
+    """Take the modes that cannot be moved out of the poles. Refuses one not among them."""
     fixed, dc, left = located(rest, dt).values, dc_point(dt), poles.tolist()
-    partners = np.array(
-        [
-            left.pop(int(abs(np.array(left) - p).argmin()))
-            for p in matched(fixed - dc, poles - dc) + dc
-        ]
-    )
-    none = np.zeros((len(rest), 1))
+    nearest = matched(fixed - dc, poles - dc) + dc
+    partners = np.array([left.pop(int(abs(left - pole).argmin())) for pole in nearest])
     paired = np.array_equal(np.sort_complex(partners), np.sort_complex(partners.conj()))
+    none = np.zeros((len(rest), 1))
     if not (paired and _Target(rest, none, partners, dc, poles).error(none.T) <= PLACED):
-        worst = fixed[
-            (abs(fixed - partners) / (abs(fixed - dc) + abs(partners - dc) + SMALLEST)).argmax()
-        ]
+        misses = abs(fixed - partners) / (abs(fixed - dc) + abs(partners - dc) + SMALLEST)
+        worst = fixed[misses.argmax()]
         raise InputError(
             f"{named(worst, dt)} is not {words.reached}, so no gain moves it. "
             "Put it among the poles, or change the model"
@@ -86,7 +82,10 @@ def _without_fixed_modes(
 
 
 class _Target:
-    """Poles that A − BK is to have. Polynomials are in s, or in z − 1."""
+    """Poles that A − BK is to have. Polynomials are in s, or in z − 1.
+
+    `among` are all the poles of a design, where these are only some.
+    """
 
     def __init__(
         self, A: Reals, B: Reals, poles: Complexes, dc: int, among: Complexes | None = None
@@ -106,18 +105,13 @@ class _Target:
         while True:  # The work pays for itself, which ends this.
             budget.spend(costs.closed_loop_charpoly(n, bits))
             with flint.ctx.workprec(bits):
-                A, B, gains, dc = (
-                    flint.arb_mat(m.tolist()) for m in (self._A, self._B, K, self._dc * np.eye(n))
-                )
+                A, B, gains, dc = balls(self._A, self._B, K, self._dc * np.eye(n))
                 error = (A - dc - B * gains).charpoly() - flint.arb_poly(self._shifted)
                 sizes = flint.arb_poly.from_roots(apart).coeffs()
                 shares = [abs(error[k] / size) for k, size in enumerate(sizes)]
                 most = max(float(share.upper()) for share in shares)
-                if (
-                    most <= _CLOSE
-                    or max(x.rad() for x in shares) < _CLOSE
-                    or any(x > PLACED for x in shares)
-                ):
+                sharp = max(share.rad() for share in shares) < _CLOSE
+                if sharp or any(share > PLACED for share in shares):
                     return most
             bits *= 3
 
@@ -166,7 +160,7 @@ class _Target:
         for bits in 128 + 8 * n, 1200 + 16 * n:  # The second can show that a gain is 0.
             budget.spend(costs.ball_matrix_products(n, 8, bits))
             with flint.ctx.workprec(bits):
-                A, B, K, g = (flint.arb_mat(m.tolist()) for m in (self._A, self._B, start, mixture))
+                A, B, K, g = balls(self._A, self._B, start, mixture)
                 A -= B * K
                 powers = [B * g]
                 for _ in range(n - 1):
@@ -177,15 +171,11 @@ class _Target:
                 for coefficient in self._wanted.coeffs()[-2::-1]:
                     k = k * A + row * coefficient
                 K += g * k
-                if all(
+                known = (
                     x.rel_accuracy_bits() > _ACCURATE_BITS or abs(x) < SMALLEST for x in K.entries()
-                ):
-                    gains = midpoints(K)
-                    return (
-                        np.where(abs(gains) < SMALLEST, 0, gains)
-                        if np.isfinite(gains).all()
-                        else None
-                    )
+                )
+                if all(known) and np.isfinite(gains := midpoints(K)).all():
+                    return np.where(abs(gains) < SMALLEST, 0, gains)
         return None
 
 

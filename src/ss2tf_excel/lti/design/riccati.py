@@ -16,7 +16,7 @@ import numpy as np
 
 from ss2tf_excel.lti.models.matrices import eigenvalues
 from ss2tf_excel.lti.numerics import Reals, budget, costs
-from ss2tf_excel.lti.numerics.rationals import midpoints
+from ss2tf_excel.lti.numerics.rationals import balls, midpoints
 
 _STILL = 1e-9  # A gain that a step changes by less is left with about the square of that.
 _NOTHING = 1e-40  # A gain this small beside the largest, in balanced units, is 0.
@@ -74,9 +74,7 @@ class Riccati(NamedTuple):
 
     def _exactly(self) -> list[flint.arb_mat]:
         """Give A, B, the weight on the states, R and N."""
-        A, B, Q, R, N = (
-            flint.arb_mat(m.tolist()) for m in (self.A, self.B, self.Q, self.R, self.N)
-        )
+        A, B, Q, R, N = balls(self.A, self.B, self.Q, self.R, self.N)
         if self.G is not None:
             G = flint.arb_mat(self.G.tolist())
             Q = G * Q * G.transpose()
@@ -132,7 +130,7 @@ class Riccati(NamedTuple):
         else:
             Z = _joined(A, -G, -Q, -At)
         S = np.array((_sign(Z) + _identity(2 * n)).tolist(), dtype=object)
-        left, right = (flint.arb_mat(part.tolist()) for part in (S[:, :n], S[:, n:]))
+        left, right = balls(S[:, :n], S[:, n:])
         P = -_solved(right.transpose() * right, right.transpose() * left)
         return ((P + P.transpose()) / 2).mid()
 

@@ -17,7 +17,7 @@ from ss2tf_excel.lti.models import Model
 from ss2tf_excel.lti.models.perturbation import AS_STORED, COARSE, COPIES, perturbed_cells
 from ss2tf_excel.lti.numerics import Reals, budget, costs
 from ss2tf_excel.lti.numerics.clusters import MARGIN
-from ss2tf_excel.lti.numerics.rationals import midpoints
+from ss2tf_excel.lti.numerics.rationals import balls, midpoints
 
 _BITS = 192
 _SPARE_BITS = 64  # more for the model itself, so that the copies show the arithmetic's rounding too
@@ -84,7 +84,7 @@ class _Run:
 
     def __init__(self, model: Model, copy: int, bits: int) -> None:
         A, self._B, *_ = perturbed_cells(model, copy)
-        self.A, self.projector = (flint.arb_mat(m.tolist()) for m in (A, np.eye(len(A))))
+        self.A, self.projector = balls(A, np.eye(len(A)))
         self._bits = bits
 
     def column(self, j: int) -> flint.arb_mat:

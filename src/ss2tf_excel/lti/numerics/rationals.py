@@ -91,6 +91,11 @@ def rounded_array(matrix: Fractions) -> Reals:
     return _each(lambda x: rounded(flint.fmpq(x)), matrix, float)
 
 
+def balls(*matrices: NDArray[Any]) -> list[flint.arb_mat]:
+    """Take matrices for ball arithmetic. Doubles are held exactly."""
+    return [flint.arb_mat(matrix.tolist()) for matrix in matrices]
+
+
 def midpoints(matrix: flint.arb_mat) -> Reals:
     """Round the centre of each ball."""
     return np.array(list(map(float, matrix.entries()))).reshape(matrix.nrows(), matrix.ncols())

@@ -16,6 +16,7 @@ from ss2tf_excel.lti.numerics.exponential import (
     ball_seconds,
     norm_of,
 )
+from ss2tf_excel.lti.numerics.rationals import balls
 from ss2tf_excel.lti.spectrum.last_digit import CLEAR, FIRM, Places, decided, lost
 from ss2tf_excel.lti.systems.system import System
 
@@ -104,7 +105,7 @@ def response(model: Model, discrete: bool, moments: Reals, signal: Reals | None 
     matrix is its upper end, so that a wide ball shows as a difference from the next run.
     """
     n, bits = model.states, flint.ctx.prec
-    A, x, C = (flint.arb_mat(m.tolist()) for m in model[:3])
+    A, x, C = balls(*model[:3])
     gaps = np.unique(np.diff(moments))
     # A long delay is many states and few entries, so sample by sample beats any power.
     by_sample = costs.sparse_updates(n, int(np.count_nonzero(model.A)), moments[-1], bits)
