@@ -45,6 +45,13 @@ def test_a_cross_weight_by_each_route(dt, start, monkeypatch):
     assert_optimal(block(*plant("dense", 4, 2, rng), dt), both[:4, :4], both[4:, 4:], both[:4, 4:])
 
 
+@pytest.mark.parametrize("weight", [0, 1e-90])
+def test_noise_in_scipys_answer_hides_no_small_gain(weight, monkeypatch):
+    monkeypatch.setattr(linalg, "solve_continuous_are", lambda *_, **__: np.full((2, 2), 1e-17))
+    system = block([[-1, 0], [0.3, -2]], [[1], [0]])
+    assert_close(sys_lqr(system, [[weight, 0]], 1), [[weight / 2, 0]])
+
+
 def test_a_solution_that_does_not_stabilise_is_not_taken(monkeypatch):
     monkeypatch.setattr(linalg, "solve_continuous_are", lambda *_, **__: np.zeros((1, 1)))
     assert_close(sys_lqr(block([[3]], [[1]]), 0, 1), [[6]])

@@ -21,7 +21,7 @@ from ss2tf_excel.lti.numerics.rationals import balls, midpoints
 _STILL = 1e-9  # A gain that a step changes by less is left with about the square of that.
 _NOTHING = 1e-40  # A gain this small beside the largest, in balanced units, is 0.
 _BITS = 256, 768
-_NEWTON_STEPS, _SIGN_STEPS = 12, 100
+_NEWTON_STEPS, _SIGN_STEPS = 30, 100
 _FAILURES = ValueError, ZeroDivisionError  # a singular matrix, in NumPy and in FLINT
 
 
@@ -29,6 +29,12 @@ class Solution(NamedTuple):
     K: Reals
     update: Reals  # (R + B′PB)⁻¹ B′P in discrete time, and otherwise K
     decay: float  # of the slowest closed-loop mode, beside the size of the closed loop's matrix
+
+
+class _Step(NamedTuple):
+    correction: Reals  # to P
+    units: Reals  # of the states, which balance the closed loop
+    decay: float
 
 
 class Riccati(NamedTuple):
@@ -51,10 +57,8 @@ class Riccati(NamedTuple):
         from scipy.linalg import solve_continuous_are, solve_discrete_are
 
         budget.spend(costs.riccati(len(self.A)))
-        solve, unit = (
-            solve_discrete_are if self.discrete else solve_continuous_are,
-            self._input_units,
-        )
+        solve = solve_discrete_are if self.discrete else solve_continuous_are
+        unit = self._input_units
         R, N = self.R * unit * unit[:, None], self.N * unit if self.N.any() else None
         with suppress(*_FAILURES), flint.ctx.workprec(_BITS[0]):
             P = solve(self.A, self.B * unit, self.state_weight, (R + R.T) / 2, s=N)
@@ -81,42 +85,33 @@ class Riccati(NamedTuple):
         return [A, B, Q, R, N]
 
     def _refined(self, P: flint.arb_mat) -> Solution | None:
-        from scipy.linalg import solve_continuous_lyapunov
-        from scipy.linalg.lapack import dgebal
-
-        (A, B, Q, R, N), (n, m) = self._exactly(), self.B.shape
-        At, Bt, one = A.transpose(), B.transpose(), _identity(n) if self.discrete else None
-        before, largest, decay, units = None, 0.0, 0.0, np.ones((m, n))
+        """Take Newton's steps from P until the gains stand still."""
+        (A, B, Q, R, N), n = self._exactly(), len(self.A)
+        At, Bt = A.transpose(), B.transpose()
+        before: tuple[Reals, _Step] | None = None
         for _ in range(_NEWTON_STEPS):
             budget.spend(costs.ball_matrix_products(n, 5, flint.ctx.prec))
             BtP = Bt * P
             W, V = (R + BtP * B, BtP * A) if self.discrete else (R, BtP)
             V += N.transpose()
             K = _solved(W, V)
-            gains = np.array([midpoints(K), *([midpoints(_solved(W, BtP))] * self.discrete)])
-            if before is not None:
-                largest = max(largest, abs(before * units).max())
-                nothing = np.maximum(abs(gains), abs(before)) * units <= _NOTHING * largest
-                if (nothing | (abs(gains - before) <= _STILL * abs(gains))).all():
+            gains = np.array(
+                [midpoints(m) for m in ([K, _solved(W, BtP)] if self.discrete else [K])]
+            )
+            if before:
+                earlier, step = before
+                sizes = (
+                    np.maximum(abs(gains), abs(earlier)) * step.units / self._input_units[:, None]
+                )
+                nothing = sizes < _NOTHING * sizes.max()
+                if (nothing | (abs(gains - earlier) <= _STILL * abs(gains))).all():
                     gains[nothing] = 0
-                    return Solution(gains[0], gains[-1], decay)
+                    return Solution(gains[0], gains[-1], step.decay)
 
-            AtP, closed = At * P, A - B * K
-            residual = (
-                Q - V.transpose() * K + (AtP * A - P if self.discrete else AtP + AtP.transpose())
-            )
-            if self.discrete:  # The bilinear map leaves a Lyapunov equation as in continuous time.
-                inverse = _solved(closed + one, one)
-                closed, residual = one - 2 * inverse, 2 * inverse.transpose() * residual * inverse
-            F, _, _, d, _ = dgebal(np.asarray_chkfinite(midpoints(closed)), scale=1, permute=0)
-            step = (
-                solve_continuous_lyapunov(F.T, -midpoints(residual) * d * d[:, None])
-                / d
-                / d[:, None]
-            )
-            P = (P + flint.arb_mat(((step + step.T) / 2).tolist())).mid()
-            before, units = gains, d / self._input_units[:, None]
-            decay = -eigenvalues(F).real.max() / np.linalg.norm(F, 1)
+            AtP = At * P
+            change = AtP * A - P if self.discrete else AtP + AtP.transpose()
+            step = _lyapunov(A - B * K, change + Q - V.transpose() * K, self.discrete)
+            P, before = (P + flint.arb_mat(step.correction.tolist())).mid(), (gains, step)
         return None
 
     def _from_stable_subspace(self) -> flint.arb_mat:
@@ -133,6 +128,21 @@ class Riccati(NamedTuple):
         left, right = balls(S[:, :n], S[:, n:])
         P = -_solved(right.transpose() * right, right.transpose() * left)
         return ((P + P.transpose()) / 2).mid()
+
+
+def _lyapunov(closed: flint.arb_mat, residual: flint.arb_mat, discrete: bool) -> _Step:
+    """Solve F′X + XF + residual = 0 for the closed loop F, or else F′XF − X + residual = 0."""
+    from scipy.linalg import solve_continuous_lyapunov
+    from scipy.linalg.lapack import dgebal
+
+    if discrete:  # The bilinear map, taken with many digits, keeps what fast sampling would lose.
+        one = _identity(closed.nrows())
+        inverse = _solved(closed + one, one)
+        closed, residual = one - 2 * inverse, 2 * inverse.transpose() * residual * inverse
+    F, _, _, units, _ = dgebal(np.asarray_chkfinite(midpoints(closed)), scale=1, permute=0)
+    scales = units * units[:, None]
+    X = solve_continuous_lyapunov(F.T, -midpoints(residual) * scales) / scales
+    return _Step((X + X.T) / 2, units, -eigenvalues(F).real.max() / np.linalg.norm(F, 1))
 
 
 def _sign(Z: flint.arb_mat) -> flint.arb_mat:
