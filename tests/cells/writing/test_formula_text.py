@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pytest
 from support.models import each_model, has_coefficients, matrices
-from support.results import sentence
+from support.results import facts, sentence
 
-from ss2tf_excel.udfs import ss2tf, tf_text
+from ss2tf_excel.udfs import ss2tf, sys_c2d, sys_info, sys_ss, tf_text
 
 
 @pytest.mark.parametrize(
@@ -46,3 +46,18 @@ def test_17_digits_read_back_as_the_same_numbers(model):
     *numerators, den = ss2tf(*matrices(model), 1, layout="aligned")
     for [text], num in zip(tf_text(ss2tf(*matrices(model), 1), digits=17), numerators, strict=True):
         assert [parsed(part, len(den)) for part in text.split(" / ")] == [num, den]
+
+
+@pytest.mark.parametrize("dt", [None, 0.1])
+@pytest.mark.parametrize(
+    "A",
+    [
+        [[0, 0, 0, 0], [0, 0, 0, 0], [0, 0, -0.3, 1], [0, 0, 0, -2]],
+        [[0, 1, 0, 0], [-0.3, 0, 0, 0], [0, 0, 0, 1], [0, 0, -0.3, 0]],
+    ],
+)
+def test_like_modes_side_by_side_are_no_loss_of_digits(A, dt):
+    system = sys_ss(A, [[1], [1], [0], [1]], [[1, 0, 1, 0]])
+    system = sys_c2d(system, dt) if dt else system
+    [[text]] = tf_text(system)
+    assert "^4" in text and "do not hold" not in facts(sys_info(system))["warning"]

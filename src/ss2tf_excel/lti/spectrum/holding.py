@@ -17,7 +17,7 @@ from ss2tf_excel.lti.numerics.rationals import double_or_nan, exactly
 from ss2tf_excel.lti.numerics.roots import logarithms
 from ss2tf_excel.lti.spectrum.facts import dc_gain
 from ss2tf_excel.lti.spectrum.last_digit import FIRM, Places, decided
-from ss2tf_excel.lti.spectrum.location import locate
+from ss2tf_excel.lti.spectrum.location import Region, locate
 from ss2tf_excel.lti.spectrum.nominal import near_dc, nominal_ratio
 from ss2tf_excel.lti.spectrum.stability import stability
 from ss2tf_excel.lti.systems.rational import RationalSystem
@@ -51,9 +51,18 @@ def holds(cells: System, meant: System, within: float = HELD) -> bool:
     return (
         is_firm(cells)
         and response_change(meant, nominal_ratio(cells)) <= within
-        and stability(cells) is stability(meant)
+        and _alike_in_stability(cells, meant)
         and _change_at(_far_below(meant), nominal_ratio(meant), cells.rows(AS_STORED)) <= FIRM
     )
+
+
+def _alike_in_stability(cells: System, meant: System) -> bool:
+    """Two integrators side by side give the same rows as two in series. No rounding is to blame."""
+    if stability(cells) is stability(meant):
+        return True
+    own, other = (locate(system, Kind.POLES) for system in (cells, meant))
+    outside = own.count(Region.OUTSIDE) + other.count(Region.OUTSIDE)
+    return not outside and bool(own.on_boundary.sum() == other.on_boundary.sum())
 
 
 def crowding(poly: Poly) -> tuple[int, flint.fmpq]:
