@@ -1,0 +1,60 @@
+"""Which poles and zeros share a section.
+
+The order and the pairing are those of SciPy's `zpk2sos`, which would drop a delay: it pads the
+zeros with more at z = 0.
+"""
+
+import numpy as np
+
+from ss2tf_excel.lti.spectrum.location import beyond_boundary, locate
+from ss2tf_excel.lti.spectrum.stability import verified_roots
+from ss2tf_excel.lti.systems.system import Kind, System
+
+Group = list[complex]  # up to two real roots, or the upper one of a pair
+
+
+def paired_roots(system: System) -> list[tuple[Group, Group]]:
+    """Give each section's zeros and poles, with the poles nearest the boundary last.
+
+    The system must be proper. Refuses roots that cannot be vouched for.
+    """
+    for kind in Kind:
+        verified_roots(system, kind)
+    zeros, poles = (found[found.imag >= 0] for found in (locate(system, k).values for k in Kind))
+    order = np.argsort(abs(beyond_boundary(poles, system.dt)), kind="stable")
+    groups, left, pairs = _pole_groups(poles[order].tolist()), zeros.tolist(), []
+    for k, group in enumerate(groups):
+        pairs_to_come = sum(_degree(later) == 2 for later in groups[k + 1 :])
+        pairs.append((_take_zeros(left, group, pairs_to_come), group))
+    return pairs[::-1]
+
+
+def _degree(group: Group) -> int:
+    return sum(1 + bool(root.imag) for root in group)
+
+
+def _pole_groups(poles: list[complex]) -> list[Group]:
+    """Keep their order. A real pole goes with the next real one."""
+    groups: list[Group] = []
+    for pole in poles:
+        if not pole.imag and (single := next((g for g in groups if _degree(g) == 1), None)):
+            single.append(pole)
+        else:
+            groups.append([pole])
+    return groups or [[]]
+
+
+def _take_zeros(zeros: list[complex], poles: Group, pairs_to_come: int) -> Group:
+    """Take the nearest zeros that fit, but leave no complex pair without a section."""
+    taken: Group = []
+    while room := _degree(poles) - _degree(taken):
+        fitting = [zero for zero in zeros if _degree([zero]) <= room]
+        if len(pairs := [zero for zero in fitting if zero.imag]) > pairs_to_come:
+            fitting = pairs
+        if not fitting:
+            break
+        taken.append(
+            min(fitting, key=lambda zero: abs(zero - poles[min(len(taken), len(poles) - 1)]))
+        )
+        zeros.remove(taken[-1])
+    return taken
