@@ -175,3 +175,24 @@ def test_two_integrators_must_act_as_such_far_below_the_other_roots(change, held
         holding._far_below(meant), (num, den), (num, den + exactly(change * 1e-3))
     )
     assert (found <= 1e-3) == held
+
+
+@pytest.mark.parametrize("fast", ["(s/1e6+1)(s/4.65e5+1)", "(s^2/1e12+s/1e6+1)", "(s/1e7+1)^3"])
+def test_poles_far_beyond_the_nyquist_frequency(fast):
+    plant, omega = f"1/(s(s+0.4){fast})", np.array([0.01, 3, 300, 314.1])
+    found = columns(sys_bode(sys_c2d(plant, 0.01, "tustin"), [omega.tolist()]))
+    warped = columns(sys_bode(plant, [(200 * np.tan(omega / 200)).tolist()]))
+    np.testing.assert_allclose(found[1:], warped[1:], atol=1e-5)
+
+
+def test_a_response_that_is_lost_only_beside_the_nyquist_frequency():
+    plant, omega = "1/(s(s/0.388+1)(s/0.365+1)(s/8.93e5+1))", np.array([0.01, 3, 300])
+    sampled = sys_c2d(plant, 0.003, "tustin")
+    warped = columns(sys_bode(plant, [(np.tan(omega * 0.0015) / 0.0015).tolist()]))
+    np.testing.assert_allclose(
+        columns(sys_bode(sampled, [omega.tolist()]))[1:], warped[1:], atol=1e-5
+    )
+    assert np.isnan(columns(sys_bode(sampled, [[1, 1047.19]]))[1]).tolist() == [False, True]
+    assert facts(sys_margin(sampled))["phase margin"] == pytest.approx(
+        facts(sys_margin(plant))["phase margin"], abs=1e-3
+    )

@@ -3,14 +3,19 @@
 import math
 from contextlib import suppress
 
+import numpy as np
+
 from ss2tf_excel.errors import InputError, NumericError
+from ss2tf_excel.lti.design.pairing import paired_roots
 from ss2tf_excel.lti.frequency.margins import MARGINS, ClosedLoop, margins
 from ss2tf_excel.lti.models import Form, StateSpace, TransferFunction
 from ss2tf_excel.lti.models.cascade import cascade
+from ss2tf_excel.lti.models.connections import series
 from ss2tf_excel.lti.models.perturbation import AS_STORED, COPIES
-from ss2tf_excel.lti.numerics import budget
+from ss2tf_excel.lti.models.realization import as_state_space
+from ss2tf_excel.lti.numerics import Poly, budget
 from ss2tf_excel.lti.numerics.budget import TooCostly
-from ss2tf_excel.lti.numerics.polynomial import poly_of, rounded_rows
+from ss2tf_excel.lti.numerics.polynomial import poly_of, poly_with, rounded_rows
 from ss2tf_excel.lti.spectrum import holding
 from ss2tf_excel.lti.spectrum.last_digit import CLEAR, Facts
 from ss2tf_excel.lti.spectrum.location import Region, locate
@@ -60,9 +65,13 @@ def kept(exact: TransferFunction, meant: list[System]) -> Form:
             "coefficients would lose this system, and no block can hold an improper one. "
             "Join the improper part to a proper one first"
         )
-    if not is_held_by(block := _as_cascade(meant)):
-        raise NotHeld(_TOO_NEAR)
-    return block
+    if is_held_by(block := _as_cascade(meant)):
+        return block
+    if len(meant) == 1 and is_held_by(paired := _as_sections(meant[0])):
+        return paired
+    if exact.dt and all(map(holding.holds_low_frequencies, outputs_of(block), meant)):
+        return block
+    raise NotHeld(_TOO_NEAR)
 
 
 def as_part_of_a_block(form: Form) -> Form:
@@ -83,6 +92,16 @@ def _as_cascade(outputs: list[System]) -> StateSpace:
     ratios, first = list(map(nominal_ratio, outputs)), outputs[0]
     nominal = TransferFunction([num for num, _ in ratios], ratios[0][1], first.dt)
     return StateSpace(cascade(nominal, locate(first, Kind.POLES).values), first.dt)
+
+
+def _as_sections(system: System) -> StateSpace:
+    """Give each pole its own zeros too, as when Tustin's rule crowds both round z = −1."""
+    parts: list[Form] = [TransferFunction([Poly([system.gain()])], Poly([1]))]
+    for zeros, poles in paired_roots(system):
+        section = TransferFunction([poly_with(zeros)], poly_with(poles), system.dt)
+        every = np.array(poles + [pole.conjugate() for pole in poles if pole.imag], dtype=complex)
+        parts.append(StateSpace(cascade(section, every)))
+    return as_state_space(series(parts))._replace(dt=system.dt)
 
 
 def _has_its_facts(rows: System) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.models import Rows, TransferFunction
 from ss2tf_excel.lti.models.matrices import companion_eigenvalues
-from ss2tf_excel.lti.models.perturbation import AS_STORED, LAST_DIGIT
+from ss2tf_excel.lti.models.perturbation import AS_STORED, COPIES, LAST_DIGIT
 from ss2tf_excel.lti.numerics import Complexes, Poly, Reals, budget
 from ss2tf_excel.lti.numerics.budget import TooCostly
 from ss2tf_excel.lti.numerics.polynomial import poly_of, rounded_rows
@@ -54,6 +54,28 @@ def holds(cells: System, meant: System, within: float = HELD) -> bool:
         and _alike_in_stability(cells, meant)
         and _change_at(_far_below(meant), nominal_ratio(meant), cells.rows(AS_STORED)) <= FIRM
     )
+
+
+def holds_low_frequencies(cells: System, meant: System) -> bool:
+    """Tell whether cells hold a discrete system up to half the Nyquist frequency.
+
+    Above it, Tustin's zeros at z = −1 can leave a response too small for any cells to hold.
+    """
+    points = np.append(
+        _beside_poles(meant).reshape(2, -1), _far_below(meant).reshape(2, -1), axis=1
+    )
+    low = points[:, (points.real > 0).all(axis=0)].ravel()
+    try:
+        own, *others = (
+            nominal_ratio(meant),
+            *(nominal_ratio(cells, c) for c in (AS_STORED, *COPIES)),
+        )
+        alike = _alike_in_stability(cells, meant)
+    except TooCostly:
+        raise
+    except NumericError:
+        return False
+    return alike and all(_change_at(low, own, other) <= HELD for other in others)
 
 
 def _alike_in_stability(cells: System, meant: System) -> bool:
