@@ -41,9 +41,8 @@ def read_ranges(
     A, B, C, D = ranges
     if matrices := _plain_numbers(A, B, C, D):
         form: Form = StateSpace(Model(*matrices), options.sample_time(dt))
-    elif not instead and _gains_alone(ranges):
-        gains = read_block(D, "D", MOST_STATES, "inputs or outputs")
-        form = StateSpace(Model.of_gains(np.nan_to_num(gains.values)), options.sample_time(dt))
+    elif not instead and (gains := _gains_alone(ranges)):
+        form = StateSpace(gains, options.sample_time(dt))
     elif systems.is_omitted(B) and systems.is_omitted(C) and not systems.is_omitted(A):
         form = _lone_range(ranges, options.sample_time(dt), instead)
     else:
@@ -90,11 +89,13 @@ def _pointing_to_symbols(ranges: Ranges) -> Iterator[None]:
         raise
 
 
-def _gains_alone(ranges: Ranges) -> bool:
+def _gains_alone(ranges: Ranges) -> Model | None:
+    """Read D as a matrix of gains, if it is all that is given."""
     *others, D = ranges
     if not all(systems.is_omitted(value, one_cell=True) for value in others):
-        return False
-    return bool(read_block(D, "D", MOST_STATES, "inputs or outputs").values.size)
+        return None
+    gains = read_block(D, "D", MOST_STATES, "inputs or outputs").values
+    return Model.of_gains(np.nan_to_num(gains)) if gains.size else None
 
 
 def _lone_range(ranges: Ranges, dt: float | None, instead: str | None) -> Form:

@@ -42,10 +42,9 @@ def read_form(value: object, name: str, parameters: object = None, dt: float | N
         raise InputError(f"{name} is blank. Give a number, text in s, or the cells of a system")
     layouts.refuse_table(grid, name)
     grid, stated = layouts.split_sample_time(grid, name)
-    own = options.sample_time(stated)
-    if dt and not own and (stated is not None or layouts.is_block(grid)):
-        raise InputError(f"{name} is continuous, and dt never samples. Use SYS.C2D")
-    dt = _agreed_time(own, dt, name)
+    if stated is None and layouts.is_block(grid):  # Unlike bare rows, it is known to be continuous.
+        stated = 0.0
+    dt = _agreed_time(stated, dt, name)
 
     cell = grid[0][0] if len(grid) == 1 == len(grid[0]) else None
     known = _parameters(parameters, cell)
@@ -60,7 +59,11 @@ def read_form(value: object, name: str, parameters: object = None, dt: float | N
     return TransferFunction(numerators, denominator, dt)
 
 
-def _agreed_time(own: float | None, dt: float | None, name: str) -> float | None:
+def _agreed_time(stated: object, dt: float | None, name: str) -> float | None:
+    """Refuse a `dt` unlike the sample time that a system states. A stated 0 means continuous."""
+    own = options.sample_time(stated)
+    if dt and not own and stated is not None:
+        raise InputError(f"{name} is continuous, and dt never samples. Use SYS.C2D")
     if own and dt and not same_time(own, dt):
         raise InputError(
             f"{name} has the sample time {options.show(own)}, but dt is {options.show(dt)}"
@@ -83,9 +86,7 @@ def _parameters(value: object, cell: object) -> Parameters:
 def _from_text(cell: str, known: Parameters, dt: float | None, name: str) -> TransferFunction:
     if constructors.is_call(cell):
         form = constructors.read(cell, known, name)
-        if dt and form.dt == 0:
-            raise InputError(f"{name} is continuous, and dt never samples. Use SYS.C2D")
-        return form._replace(dt=_agreed_time(options.sample_time(form.dt), dt, name))
+        return form._replace(dt=_agreed_time(form.dt, dt, name))
     tree = expression.parse(cell)
     _check_variable([n for n in tree.walk() if n.kind is Operation.NAME or n.text == "pade"], dt)
     return transfer_function(tree, known, dt)

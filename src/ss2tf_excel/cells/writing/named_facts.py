@@ -25,12 +25,11 @@ from ss2tf_excel.lti.spectrum.minimal import minimal_order
 from ss2tf_excel.lti.spectrum.stability import Stability, stability
 from ss2tf_excel.lti.systems import system_of
 from ss2tf_excel.lti.systems.system import System
-from ss2tf_excel.lti.time.stepinfo import STEP_FACTS, TRANSIENT_TIME, step_facts
+from ss2tf_excel.lti.time.stepinfo import ALL_STEP_FACTS, step_facts
 
 Value = float | str | bool | None
 
-_IN_TIME = STEP_FACTS | TRANSIENT_TIME
-_UNITS = MARGINS | GAIN_FACTS | _IN_TIME
+_UNITS = MARGINS | GAIN_FACTS | ALL_STEP_FACTS
 _OF_ALL_CHANNELS = "states", "stability", "least_damping", "controllable", "observable"
 _NAMES = (
     "closed_loop",
@@ -40,7 +39,7 @@ _NAMES = (
     "dc_gain",
     *_OF_ALL_CHANNELS,
 )
-LABELS = [name.replace("_", " ") for name in _NAMES]
+_LABELS = [name.replace("_", " ") for name in _NAMES]
 _MOST = 10_000  # cells
 
 
@@ -55,9 +54,8 @@ def named_facts(
     wanted = {name for row in asked for name in row if name}
     try:
         form = read_form(system, "system")
-    except (
-        Refusal
-    ) as refusal:  # No sentence beneath, which would spill into the next row of a sweep.
+    except Refusal as refusal:
+        # No sentence beneath, which would spill into the next row of a sweep.
         return [[refusal.kind(SENTENCE + str(refusal)) for _ in row] for row in asked]
     one = bool(wanted.difference(_OF_ALL_CHANNELS))
     found = _Facts(channel(form, input, output, one_input=one, one_output=one), wanted, width)
@@ -76,8 +74,8 @@ def _read_names(value: object) -> list[list[str]]:
         if isinstance(cell, Exception):
             raise cell_error(cell, "facts")
         label = " ".join(text.clean(str(cell)).lower().split())
-        if not is_blank(cell) and label not in LABELS:
-            [nearest] = difflib.get_close_matches(label[: text.LONGEST_QUOTE], LABELS, 1, 0)
+        if not is_blank(cell) and label not in _LABELS:
+            [nearest] = difflib.get_close_matches(label[: text.LONGEST_QUOTE], _LABELS, 1, 0)
             raise InputError(f'there is no fact {options.show(cell)}. Is "{nearest}" meant?')
         return "" if is_blank(cell) else label.replace(" ", "_")
 
@@ -145,7 +143,7 @@ class _Facts:
         if name in GAIN_FACTS:
             return gain_facts(self._system, wanted_of(GAIN_FACTS))
         check_proper(self._form, "the system")
-        return step_facts(self._system, self._band, wanted_of(_IN_TIME))
+        return step_facts(self._system, self._band, wanted_of(ALL_STEP_FACTS))
 
     @cached_property
     def _closed(self) -> ClosedLoop:

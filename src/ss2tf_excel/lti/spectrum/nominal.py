@@ -13,10 +13,11 @@ from ss2tf_excel.lti.systems.system import Kind, System, remembered
 
 def nominal_ratio(system: System, copy: int = AS_STORED) -> tuple[Poly, Poly]:
     """Give numerator and denominator, as stored or of a copy. Refuses a pole that is lost."""
+    copy = AS_STORED if system.is_exact else copy
     if all(plain_census(system, kind) is not None for kind in Kind):
-        num, den = system.rows(AS_STORED if system.is_exact else copy)
+        num, den = system.rows(copy)
         return num, den
-    return _nominal_ratio(system, AS_STORED if system.is_exact else copy)
+    return _nominal_ratio(system, copy)
 
 
 @remembered

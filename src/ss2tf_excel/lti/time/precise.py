@@ -145,7 +145,7 @@ def response(model: Model, discrete: bool, moments: Reals, signal: Reals | None 
 
 def _sample_by_sample(model: Model, moments: Reals, signal: Reals | None) -> Reals:
     """Give the same for a discrete model, from the entries of A that are not 0."""
-    A, x, C = (np.array(flint.arb_mat(m.tolist()).tolist(), dtype=object) for m in model[:3])
+    A, x, C = (np.array(m.tolist(), dtype=object) for m in balls(*model[:3]))
     x, (rows, columns), values = (
         x[:, 0],
         np.nonzero((model.A != 0) | np.eye(len(A), dtype=bool)),

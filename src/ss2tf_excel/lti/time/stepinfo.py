@@ -31,7 +31,7 @@ STEP_FACTS = {  # and their units
     "peak": "",
     "peak_time": "s",
 }
-TRANSIENT_TIME = {"transient_time": "s"}  # not in the table
+ALL_STEP_FACTS = STEP_FACTS | {"transient_time": "s"}  # which is not in the table
 USUAL_BAND = 0.02
 _RISE = 0.1, 0.9
 
@@ -51,7 +51,7 @@ def step_facts(system: System, band: float, names: Iterable[str]) -> Facts:
         change = response_change(system, nominal_ratio(system, copy))
         return stored.blurred(2 * change) if change < CLEAR else StepFacts(system, copy, band)
 
-    return firm_facts(system, facts_in, {n: (STEP_FACTS | TRANSIENT_TIME)[n] for n in names})
+    return firm_facts(system, facts_in, {name: ALL_STEP_FACTS[name] for name in names})
 
 
 class StepFacts:
