@@ -185,3 +185,10 @@ def test_a_discrete_loop_with_gain_at_the_nyquist_frequency_has_no_delay_margin(
     if gain == 2:
         delayed = udfs.sys_series(loop, udfs.sys_tf("1/z", None, 0.1))
         assert udfs.sys_get(delayed, "closed loop") == [["unstable"]]
+
+
+def test_a_sampled_double_integrator_has_no_gain_margin_to_spare():
+    plant = sys_c2d(sys_ss([[0, 1], [0, 0]], [[0], [1 / 4920]], [[1, 0]]), 0.022, "backward")
+    found = facts(sys_margin(sys_series(2.15e6, sys_tf("1/z", dt=0.022), plant)))
+    assert (found["closed loop"], found["gain margin"]) == ("marginally stable", 0)
+    assert found["phase crossover"] == pytest.approx(21.093100204963054)

@@ -197,3 +197,44 @@ def test_a_response_that_is_lost_only_beside_the_nyquist_frequency():
     assert facts(sys_margin(sampled))["phase margin"] == pytest.approx(
         facts(sys_margin(plant))["phase margin"], abs=1e-3
     )
+
+
+def levitator():
+    pid = sys_parallel("-557", "-557*34.4/s", "-557*0.00727*s/(0.000364*s+1)")
+    late = sys_series(sys_c2d(pid, 7.2e-6, "backward"), sys_tf("1/z", dt=7.2e-6))
+    plant = sys_tf("-64.47368421052632/(s^2-2978.723404255319)/(0.000491s+1)")
+    return sys_series(late, sys_c2d(plant, 7.2e-6))
+
+
+def test_parts_that_are_just_well_conditioned_join_as_a_block():
+    found = facts(sys_margin(loop := levitator()))
+    assert is_block(loop) and found["gain margin"] == pytest.approx(-13.0856064, rel=1e-4)
+    law, plant = (
+        "17.4(s^2+129s+98696)/(s^2+6.28s+98696)",
+        "1374(s^2+352s+6e7)/(s+383)/(s^2+397s+1.3e8)",
+    )
+    sampled = sys_series(sys_c2d(law, 6e-8, "matched"), sys_c2d(plant, 6e-8))
+    assert facts(sys_margin(sampled))["phase margin"] == pytest.approx(
+        facts(sys_margin(sys_series(law, plant)))["phase margin"], rel=1e-2
+    )
+
+
+def test_a_connection_that_would_lose_more_of_sensitive_rows_is_refused():
+    lost = sys_tf(sys_c2d("1/(s+1)^5", 0.001))
+    assert "its parts" in sentence(sys_series(lost, sys_c2d("1/(s+2)", 0.001)), ArithmeticError)
+
+
+@pytest.mark.parametrize(("dt", "joined"), [(1.5e-4, True), (2.5e-5, False)])
+def test_how_much_sensitivity_a_block_may_hide(dt, joined):
+    lags = sys_tf(sys_c2d("1/(s+1)^3", dt, "backward"))
+    result = sys_series(lags, sys_c2d("1/(s+2)", dt, "backward"))
+    if joined:
+        assert facts(sys_info(result))["DC gain"] == pytest.approx(0.5, rel=1e-3)
+    else:
+        assert "its parts" in sentence(result, ArithmeticError)
+
+
+@pytest.mark.parametrize(("apart", "controller_form"), [(1e-4, True), (4e-5, False)])
+def test_rows_join_a_block_in_a_form_that_keeps_their_zeros(apart, controller_form):
+    rows = sys_tf(f"(z-1+{apart})^2/((z-0.5)(z-0.25))", dt=1)
+    assert (sys_series(rows, sys_ss(1))[1][1] == 0.75) == controller_form

@@ -19,6 +19,7 @@ from ss2tf_excel.lti.numerics import Complexes, Poly, Reals
 from ss2tf_excel.lti.numerics.clusters import Roots, nearest
 from ss2tf_excel.lti.numerics.memory import known_about
 from ss2tf_excel.lti.numerics.polynomial import roots_at_origin
+from ss2tf_excel.lti.numerics.roots import BEYOND_RANGE
 
 P = ParamSpec("P")
 S = TypeVar("S", bound="Channel")
@@ -161,6 +162,8 @@ class Channel(ABC):
         # Roots are taken before trimming, which at high order would disturb them all. Artifacts at
         # the front stand for false roots far away, and those at the back for roots at 0.
         stored = nearest(self._all_roots(row, AS_STORED), kept.degree())
+        if self.dt is None and np.count_nonzero(stored == 0) > roots_at_origin(kept):
+            raise NumericError(BEYOND_RANGE)  # As 0, a tiny root would pass for an integrator.
         return Roots.of(stored, at_zero=np.arange(len(stored)) < roots_at_origin(kept))
 
     @memoized

@@ -54,7 +54,21 @@ class Margins:
         """Each phase crossover, with ln of the factor that would take the loop to −1 there."""
         loop = self._loop
         logs = [(loop.frequency(x), -loop.log_size(x) / 2) for x in loop.phase_crossings()]
-        return [(w, log if abs(log) > ROUNDOFF else 0.0) for w, log in logs]
+        found = [(w, log if abs(log) > ROUNDOFF else 0.0) for w, log in logs]
+        # A loop that is real at every frequency, but for rounding, may show no crossing at −1.
+        for w, uncertainty in [] if self._closed.is_exact else self._new_undamped_poles:
+            if not any(abs(w - at) <= uncertainty for at, _ in found):
+                found.append((w, 0.0))
+        return sorted(found)
+
+    @cached_property
+    def _new_undamped_poles(self) -> list[tuple[float, float]]:
+        """The poles on the boundary that the closed loop has and the open loop has not."""
+        return [
+            (w, uncertainty)
+            for w, uncertainty in on_boundary(self._closed, RootKind.POLES)
+            if not any(abs(w - at) <= uncertainty + spread for at, spread in self._loop.poles)
+        ]
 
     @cached_property
     def _gain_crossovers(self) -> list[tuple[float, float]]:
@@ -100,9 +114,8 @@ class Margins:
 
     @property
     def peak_sensitivity(self) -> float:
-        for w, uncertainty in on_boundary(self._closed, RootKind.POLES):
-            if not any(abs(w - at) <= uncertainty + spread for at, spread in self._loop.poles):
-                return math.inf  # The closed loop has an undamped pole that the open loop has not.
+        if self._new_undamped_poles:
+            return math.inf
         closed = self._loop.num_squared + 2 * self._loop.real_part + self._loop.den_squared
         return DB * max(log for _, log in self._loop.extremes(self._loop.den_squared, closed))
 

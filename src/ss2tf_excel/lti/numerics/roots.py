@@ -27,27 +27,33 @@ from ss2tf_excel.lti.numerics.polynomial import (
 from ss2tf_excel.lti.numerics.rationals import to_double
 
 _NOT_SEPARATED = "the poles and zeros could not be told apart. Reduce or rescale the model"
+BEYOND_RANGE = "a pole or zero is beyond Excel's range. Change the unit of time"
 _CONVERGED = 1e-14  # A root stops when its step, relative to itself, is below this.
 _REAL = 1e-11  # A root this near the real axis, relatively, is real.
 PROVEN_ERROR = 1e-10  # The most that a root's proven error may be.
 _CORRECTIONS = 6  # Good guesses converge within this many sweeps.
 _LEAST_NUDGE = 1e-8
 _GOOD_GUESS = 1e-6  # A good guess needs a smaller relative correction than this.
+_GUESS_SIZE_BITS = 30  # Guesses are dropped if one is this many bits from the size of its root.
 _MAX_CORRECTION = 0.1  # Guesses are dropped if one needs a larger relative correction.
 _REMAINING_ERROR = ROUNDOFF / 100  # The relative error that the last correction may leave.
 _UNRESOLVED_RINGS = 30  # A cluster within this many least ring radii is one repeated root.
 _GAP = 8  # A cluster has no other root within this many times its radius.
 _MAX_CLUSTER = 100  # The working precision allows for a cluster of this many roots.
 _SWEEPS_PER_SEARCH = 4  # The iteration looks for a cluster once in this many sweeps.
+_RANGE_BITS = 1010  # The iteration takes roots between 2 to the minus this and 2 to this.
+_NEGLIGIBLE_BITS = 64  # Roots this many bits below the others can be dropped without moving those.
 _VALUE_BITS = 50  # Each value of the polynomial must be right to this many bits.
 
 
 def roots(poly: Poly, guesses: Complexes | None = None) -> Complexes:
     """Find all roots, repeated ones repeated, with complex ones in exactly conjugate pairs.
 
-    Refuses roots that doubles cannot tell apart or cannot hold.
+    A root that is too small for a double is 0. Refuses roots that are too large for one, and roots
+    that doubles cannot tell apart.
     """
-    if (at_zero := roots_at_origin(poly)) and guesses is not None:
+    at_zero = roots_at_origin(poly) + _count_too_small(poly)
+    if at_zero and guesses is not None:
         guesses = guesses[np.argsort(abs(guesses))[at_zero:]]
     found: list[complex] = [0] * at_zero
     for factor, times in poly.numer().right_shift(at_zero).factor_squarefree()[1]:
@@ -56,6 +62,24 @@ def roots(poly: Poly, guesses: Complexes | None = None) -> Complexes:
         else:
             found += _simple_roots(factor, guesses).tolist() * times
     return np.array(found, dtype=complex)
+
+
+def _count_too_small(poly: Poly) -> int:
+    """Count the roots that are not 0 but are too small for a double, by the Newton polygon."""
+    sizes = log_sizes(poly)
+    if not sizes or max(sizes.values()) - min(sizes.values()) < _RANGE_BITS - _NEGLIGIBLE_BITS:
+        return 0
+    count, bits_below = 0, -math.inf
+    for (k0, size0), (k1, size1) in pairwise(newton_polygon(sizes)):
+        bits = (size0 - size1) / (k1 - k0)  # log2 of the size of these k1 − k0 roots
+        is_too_small = bits < -_RANGE_BITS
+        is_beside_those = bits < bits_below + _NEGLIGIBLE_BITS
+        if not (is_too_small or is_beside_those):
+            break
+        if bits > -_RANGE_BITS / 2:
+            raise NumericError(BEYOND_RANGE)
+        count, bits_below = count + k1 - k0, bits
+    return count
 
 
 def refined_roots(factor: Poly) -> list[flint.acb]:
@@ -163,10 +187,14 @@ def _aberth(poly: flint.fmpz_poly, z: Complexes) -> Complexes:
 
     It starts from the guesses z if most of them are good, and otherwise from the Newton polygon.
     """
-    if not np.mean(abs(_weierstrass_corrections(poly, z) / z) < _GOOD_GUESS) > 0.8:
-        z = _starting_points(log_sizes(Poly(poly)))
-    if not (abs(np.log2(abs(z))) <= 1010).all():
-        raise NumericError("a pole or zero is beyond Excel's range. Change the unit of time")
+    estimates = _starting_points(log_sizes(Poly(poly)))
+    if not (abs(np.log2(abs(estimates))) <= _RANGE_BITS).all():
+        raise NumericError(BEYOND_RANGE)
+    are_good = np.mean(abs(_weierstrass_corrections(poly, z) / z) < _GOOD_GUESS) > 0.8
+    # For a tiny root, an eigenvalue solver gives 0 or its own noise.
+    size_errors = abs(np.log2(np.sort(abs(z)) / np.sort(abs(estimates))))
+    if not (are_good and (size_errors < _GUESS_SIZE_BITS).all()):
+        z = estimates
     slope, moving, sweeps = poly.derivative(), np.arange(len(z)), 0
     while len(moving):
         if not sweeps % _SWEEPS_PER_SEARCH and len(moving) > 2:

@@ -57,6 +57,15 @@ def matches_exact(rounded: Channel, exact: Channel, within: float = MAX_RESPONSE
     )
 
 
+def matches_as_stored(rounded: Channel, exact: Channel) -> bool:
+    """Tell whether rounding has left the response alone, however sensitive that response is."""
+    own, other = exact.rows(AS_STORED), rounded.rows(AS_STORED)
+    return all(
+        _change_at(points, own, other) <= MAX_RESPONSE_ERROR
+        for points in (_half_power_points(exact), _low_frequency_points(exact))
+    )
+
+
 def matches_at_low_frequencies(rounded: Channel, exact: Channel) -> bool:
     """Tell whether a rounded discrete system matches up to half the Nyquist frequency.
 

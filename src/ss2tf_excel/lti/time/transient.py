@@ -17,10 +17,12 @@ from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.numerics import ROUNDOFF, Poly, Reals
 from ss2tf_excel.lti.numerics.limits import check_deadline, check_precision
 from ss2tf_excel.lti.numerics.polynomial import roots_at_origin
+from ss2tf_excel.lti.numerics.rationals import exactly
 from ss2tf_excel.lti.numerics.roots import refined_roots
 
 NOISE_FLOOR = 1e-12  # A difference this small, relative to the final value, is only rounding.
 _MAX_CANCELLATION = 1e3  # Modes this many times the size of the response are added up in balls.
+_NEGLIGIBLE_COEFFICIENT = 1e-40  # of a discrete denominator, relative to its value at z = 1
 
 
 class Mode(NamedTuple):
@@ -33,9 +35,12 @@ class Transient:
 
     def __init__(self, num: Poly, den: Poly, discrete: bool) -> None:
         self.discrete = discrete
+        dc = 1 if discrete else 0
+        self.final = num(dc) / den(dc)
+        if discrete:
+            den = _with_tiny_poles_at_origin(den)
         # Poles at z = 0 have no mode. They act on the first samples only, which are kept exactly.
         self.start = roots_at_origin(den) if discrete else 0
-        self.final = num(int(discrete)) / den(int(discrete))
         self.first_values = _first_values(num, den, self.start + 1)
         self.bits = 192 + 8 * min(den.degree(), 40)
         while not self._find_modes(num, den) < NOISE_FLOOR / 100:
@@ -126,6 +131,16 @@ class Transient:
         ends = (modes * t ** np.arange(powers + 1)).real.sum(axis=1)
         slack = sizes @ (np.where(slow, sag, 1) + 8 * ROUNDOFF)
         return max(ends.min() - slack, -sizes.sum()), min(ends.max() + slack, sizes.sum())
+
+
+def _with_tiny_poles_at_origin(den: Poly) -> Poly:
+    """Drop the lowest powers of z while they are negligible beside the value at z = 1.
+
+    A stiff plant that is sampled slowly has poles such as exp(−500), whose modes no double holds.
+    """
+    least = abs(den(1)) * exactly(_NEGLIGIBLE_COEFFICIENT)
+    count = next(k for k, c in enumerate(den.coeffs()) if abs(c) >= least)
+    return den.right_shift(count).left_shift(count)
 
 
 def _first_values(num: Poly, den: Poly, count: int) -> list[flint.fmpq]:

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from ss2tf_excel.errors import InputError, NumericError, TooLarge
-from ss2tf_excel.lti.channels import outputs_of
+from ss2tf_excel.lti.channels import channel_of, outputs_of
 from ss2tf_excel.lti.channels.channel import Channel, RootKind
 from ss2tf_excel.lti.frequency.margins import MARGINS, ClosedLoop, margins
 from ss2tf_excel.lti.models import Form, StateSpace, TransferFunction
@@ -24,6 +24,14 @@ from ss2tf_excel.lti.time.stepinfo import STEP_FACTS, USUAL_BAND, step_facts
 from ss2tf_excel.lti.transform.pairing import paired_roots
 
 _MAX_CANCELLATION = 10**4  # Past this ratio of terms to value at z = 1, a cascade is used.
+_MAX_NUMERATOR_CANCELLATION = 10**9  # The same for zeros, which do not decide the stability.
+# A perturbed copy moves a cell about twenty times as far as rounding does. So with this change in a
+# copy, the response is within about 0.1% of what was meant.
+_MAX_HIDDEN_CHANGE = 0.02
+_PARTS_TOO_SENSITIVE = (
+    "this connection is too sensitive to rounding in the cells of its parts. "
+    "Build the parts as blocks, with SYS.SS and then SYS.C2D, and not as rows"
+)
 _TOO_NEAR = (
     "no cells can represent this system: a pole lies too near the stability boundary, or there are "
     "too many. Sample more slowly, or reduce the model"
@@ -37,20 +45,22 @@ class NotRepresentable(NumericError):
 def rows_or_block(exact: TransferFunction, intended: list[Channel]) -> Form:
     """Round a result into rows, or give a block if rows would not represent it.
 
-    `intended` has the nominal system for each output. If that is itself ill-conditioned, through
-    the cells of the parts, the result stays rows: a block would hide the fault from later analyses.
+    `intended` has the nominal system for each output. Refuses a result that no cells represent.
     """
     *numerators, denominator = map(poly_of, rounded_rows(exact.monic().polynomials))
     rows = TransferFunction(numerators, denominator, exact.dt)
 
     if representation.rows_are_well_conditioned(exact):
         return rows
+    if not all(map(representation.is_well_conditioned, intended)):
+        # Rows that lose nothing more pass the parts' sensitivity on, and later analyses see it.
+        if all(map(representation.matches_as_stored, outputs_of(rows), outputs_of(exact))):
+            return rows
+        intended = list(map(_taken_as_exact, intended))
 
     def is_represented_by(form: Form) -> bool:
         return all(map(representation.matches_exact, outputs_of(form), intended))
 
-    if not all(map(representation.is_well_conditioned, intended)):
-        return rows
     check_slowest_pole(intended[0])
     if is_represented_by(rows) and all(map(_facts_are_well_conditioned, outputs_of(rows))):
         return rows
@@ -71,23 +81,50 @@ def rows_or_block(exact: TransferFunction, intended: list[Channel]) -> Form:
     raise NotRepresentable(_TOO_NEAR)
 
 
+def _taken_as_exact(intended: Channel) -> Channel:
+    """Give the nominal system as if its parts held no rounding. Refuses if that could mislead.
+
+    Parts that are each just well conditioned can make a whole that just is not. A block then keeps
+    the system. It also hides the sensitivity from later analyses, so that must be slight.
+    """
+    try:
+        num, den = nominal_ratio(intended)
+        changes = [
+            representation.response_change(intended, nominal_ratio(intended, copy))
+            for copy in COPIES
+        ]
+    except NumericError:
+        raise NotRepresentable(_PARTS_TOO_SENSITIVE) from None
+    if not max(changes) <= _MAX_HIDDEN_CHANGE:
+        raise NotRepresentable(_PARTS_TOO_SENSITIVE)
+    return channel_of(TransferFunction([num], den, intended.dt, exact=True))
+
+
 def form_for_block(form: Form) -> Form:
     """Prepare a part for joining to a block: fast-sampled rows become a cascade.
 
-    In controller form, rounding would move their poles too far from z = 1.
+    In controller form, rounding would move their poles or zeros too far from z = 1.
     """
-    if isinstance(form, StateSpace) or not form.dt:
-        return form
-    if representation.cancellation_at_dc(form.denominator)[1] <= _MAX_CANCELLATION:
+    if isinstance(form, StateSpace) or not form.dt or not _is_crowded_at_dc(*form.polynomials):
         return form
     outputs = outputs_of(form)
-    well_conditioned = all(map(representation.is_well_conditioned, outputs))
-    if (
-        well_conditioned
-        and representation.cancellation_at_dc(nominal_ratio(outputs[0])[1])[1] > _MAX_CANCELLATION
-    ):
+    if not all(map(representation.is_well_conditioned, outputs)):
+        return form  # A cascade would hide that from later analyses.
+    if any(_is_crowded_at_dc(*nominal_ratio(output)) for output in outputs):
         return _as_cascade(outputs)
     return form
+
+
+def _is_crowded_at_dc(*polynomials: Poly) -> bool:
+    """Tell whether the terms of the numerators, or of the denominator, all but cancel at z = 1."""
+    *numerators, denominator = polynomials
+    if representation.cancellation_at_dc(denominator)[1] > _MAX_CANCELLATION:
+        return True
+    return any(
+        representation.cancellation_at_dc(numerator)[1] > _MAX_NUMERATOR_CANCELLATION
+        for numerator in numerators
+        if numerator
+    )
 
 
 def _as_cascade(outputs: list[Channel]) -> StateSpace:
