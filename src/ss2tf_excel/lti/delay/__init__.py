@@ -44,6 +44,12 @@ class System(NamedTuple):
             )
         return self.form
 
+    def open_loop(self) -> "System":
+        """Give the system itself, unless it is a delayed loop, whose margins would mislead."""
+        if self.loop:
+            raise InputError("this loop is closed already. For its margins, give the open loop")
+        return self
+
     def without_loop(self, name: str) -> "System":
         """Give the system itself, unless it is a delayed loop."""
         if self.loop:

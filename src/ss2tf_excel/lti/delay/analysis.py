@@ -47,7 +47,7 @@ class Analysis:
 
     @cached_property
     def _closed(self) -> ClosedLoop | OpenLoop:
-        self.system.without_loop("loop")
+        self.system.open_loop()
         return (
             OpenLoop(self.channel, self.delay)
             if self.delay and self.channel.gain()

@@ -14,12 +14,13 @@ from ss2tf_excel.lti.delay import Loop, System
 from ss2tf_excel.lti.delay.analysis import Analysis
 from ss2tf_excel.lti.delay.nyquist import OpenLoop, log_polynomial
 from ss2tf_excel.lti.delay.peaks import ClosedGain
-from ss2tf_excel.lti.delay.response import LoopStep, loop_simulation
+from ss2tf_excel.lti.delay.response import LoopStep, impulse_terms, loop_simulation
 from ss2tf_excel.lti.frequency.bandwidth import DROP
 from ss2tf_excel.lti.frequency.bode import default_frequencies
 from ss2tf_excel.lti.frequency.nyquist import DB
 from ss2tf_excel.lti.models import TransferFunction
 from ss2tf_excel.lti.numerics import Poly, Reals
+from ss2tf_excel.lti.numerics.polynomial import cancelled
 from ss2tf_excel.lti.numerics.rationals import as_typed, log_of, rounded
 from ss2tf_excel.lti.rounding.nominal import near_dc
 from ss2tf_excel.lti.rounding.sensitivity import Facts
@@ -65,9 +66,17 @@ class LoopAnalysis(Analysis):
         return {"bandwidth": bandwidth, "peak_gain": 2 * DB * log, "peak_frequency": frequency}
 
     def step_facts(self, band: float, names: Iterable[str]) -> Facts:
-        if (verdict := self.stability()) is not Stability.STABLE:
+        if (verdict := self._stability_after_cancelling()) is not Stability.STABLE:
             raise InputError(f"the step response does not settle: it is {verdict.value}")
         return LoopStep(self._loop, self.delay, final=rounded(self.dc_gain())).facts(band)
+
+    def _stability_after_cancelling(self) -> Stability:
+        """Give the stability without the modes that N, D and E share, which no response shows."""
+        N, D, E, L = self._loop
+        _, D, E = cancelled(N, D, E)
+        if self._loop.D == D:
+            return self.stability()
+        return OpenLoop(channel_of(TransferFunction([E], D)), L).stability
 
     def bode(self, frequencies: Reals | None, unit: float) -> tuple[Reals, Reals, Reals]:
         N, D, E, _ = self._loop
@@ -90,24 +99,33 @@ class LoopAnalysis(Analysis):
         return frequencies, 2 * DB * logs.real[:-1], phase[:-1]
 
     def response(self, times: Reals | None, *, step: bool) -> tuple[Reals, Reals]:
-        """The impulse response is the step response of s times the system."""
-        loop = self._loop if step else self._loop._replace(N=self._loop.N.left_shift(1))
-        if times is not None:
-            return times, LoopStep(loop, self.delay, end=times.max()).at(times)
-        if self.stability() is Stability.STABLE:
-            final = rounded(self.dc_gain()) if step else 0.0
-            found = LoopStep(loop, self.delay, final=final).facts(USUAL_BAND)
-            settles = found["transient_time"] or 0, found["settling_time"] or 0
-            span = 1.5 * float(np.nanmax([*settles, self.delay + 2 * loop.L]))
-        else:  # Show a few cycles at the crossover, or else the growth of the slowest mode.
-            span = (
-                self.delay
-                + 10 * loop.L
-                + 20 / self._open.crossovers.max(initial=self._open.scales.min())
-            )
-        solved = LoopStep(loop, self.delay, end=1.5 * span)
-        times = times_to_show(span, solved.nodes(), solved.at)
-        return times, solved.at(times)
+        terms = [(self._loop, self.delay)] if step else impulse_terms(self._loop, self.delay)
+        span = times.max() if times is not None else self._span(terms, step=step)
+        end = span if times is not None else 1.5 * span  # A round gap may lengthen a table.
+        solved = [LoopStep(loop, delay, end=end) for loop, delay in terms]
+
+        def respond(instants: Reals) -> Reals:
+            return np.asarray(sum(term.at(instants) for term in solved))
+
+        if times is None:
+            times = times_to_show(span, np.concatenate([term.nodes() for term in solved]), respond)
+        return times, respond(times)
+
+    def _span(self, terms: list[tuple[Loop, float]], *, step: bool) -> float:
+        """Give the time that a default table covers."""
+        L, crossovers = self._loop.L, self._open.crossovers
+        # This shows a few cycles at the crossover, or else the growth of the slowest mode.
+        cycles = self.delay + 10 * L + 20 / crossovers.max(initial=self._open.scales.min())
+        if self._stability_after_cancelling() is not Stability.STABLE:
+            return float(cycles)
+        final = rounded(self.dc_gain()) if step else 0.0
+        settles = [self.delay + 2 * L]
+        for loop, delay in terms:
+            found = LoopStep(loop, delay, final=final).facts(USUAL_BAND)
+            settles += [found["transient_time"] or 0, found["settling_time"] or 0]
+        if self.stability() is not Stability.STABLE and cycles >= np.nanmax(settles):
+            return float(cycles)
+        return 1.5 * float(np.nanmax(settles))
 
     def simulate(self, signal: Reals, times: Reals) -> Reals:
         return loop_simulation(self._loop, self.delay, signal[:, 0], times)[None]

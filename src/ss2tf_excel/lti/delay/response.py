@@ -115,6 +115,28 @@ class LoopStep:
         return t[order], y[order]
 
 
+def impulse_terms(loop: Loop, delay: float) -> list[tuple[Loop, float]]:
+    """Give loops, each with its delay, whose step responses add up to the impulse response.
+
+    That is the step response of s times the loop. As without a delay, an impulse that passes
+    straight through is not shown, but its effect on going round the loop is.
+    """
+    N, D, E, L = loop
+    if N.degree() != D.degree():
+        return [(loop._replace(N=N.left_shift(1)), delay)]
+    if E.degree() == D.degree():
+        raise InputError(
+            "the impulse passes straight round the loop, so the response is a train of impulses. "
+            "Use SYS.STEP"
+        )
+    feedthrough = N.leading_coefficient()
+    direct, echo = N - feedthrough * D, -feedthrough * E
+    return [
+        (loop._replace(N=direct.left_shift(1)), delay),
+        (loop._replace(N=echo.left_shift(1)), delay + L),
+    ]
+
+
 def loop_simulation(loop: Loop, delay: float, signal: Reals, times: Reals) -> Reals:
     """Add up the responses to the first value, and to each straight change after it."""
     from scipy.signal import fftconvolve
