@@ -234,7 +234,7 @@ def test_how_much_sensitivity_a_block_may_hide(dt, joined):
         assert "its parts" in sentence(result, ArithmeticError)
 
 
-@pytest.mark.parametrize(("apart", "controller_form"), [(1e-4, True), (4e-5, False)])
+@pytest.mark.parametrize(("apart", "controller_form"), [(3e-5, True), (1.5e-5, False)])
 def test_rows_join_a_block_in_a_form_that_keeps_their_zeros(apart, controller_form):
     rows = sys_tf(f"(z-1+{apart})^2/((z-0.5)(z-0.25))", dt=1)
     assert (sys_series(rows, sys_ss(1))[1][1] == 0.75) == controller_form

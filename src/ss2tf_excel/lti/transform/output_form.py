@@ -24,7 +24,8 @@ from ss2tf_excel.lti.time.stepinfo import STEP_FACTS, USUAL_BAND, step_facts
 from ss2tf_excel.lti.transform.pairing import paired_roots
 
 _MAX_CANCELLATION = 10**4  # Past this ratio of terms to value at z = 1, a cascade is used.
-_MAX_NUMERATOR_CANCELLATION = 10**9  # The same for zeros, which do not decide the stability.
+# The same for a numerator. Past this, its last digit moves the response by over 1e-5.
+_MAX_NUMERATOR_CANCELLATION = 10**10
 # A perturbed copy moves a cell about twenty times as far as rounding does. So with this change in a
 # copy, the response is within about 0.1% of what was meant.
 _MAX_HIDDEN_CHANGE = 0.02
