@@ -15,7 +15,6 @@ from ss2tf_excel.lti.channels.channel import Channel, RootKind, sensitivity_erro
 from ss2tf_excel.lti.delay import System
 from ss2tf_excel.lti.delay.loop import analysis_of
 from ss2tf_excel.lti.design.locus import root_locus
-from ss2tf_excel.lti.frequency.bode import in_plane
 from ss2tf_excel.lti.frequency.margins import MARGINS
 from ss2tf_excel.lti.models import StateSpace
 from ss2tf_excel.lti.models.realization import as_state_space
@@ -54,8 +53,7 @@ def frequency_response(system: System, frequencies: object, unit: object, gap: G
 
 def nyquist(system: System, frequencies: object, unit: object) -> Rectangle:
     given, (label, radians) = points.read_frequencies(frequencies), read_unit(unit)
-    chosen, magnitude, phase = analysis_of(system).bode(given, radians)
-    values = in_plane(channel_of(system.form), chosen * radians, magnitude, phase)
+    chosen, values = analysis_of(system).nyquist(given, radians)
     header = f"frequency ({label})", *IN_PLANE
     return layout.columns(header, [chosen, values.real, values.imag], layout.SKIPPED)
 

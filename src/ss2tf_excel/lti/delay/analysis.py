@@ -2,23 +2,27 @@
 
 import math
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, partial
 
 import flint
 import numpy as np
 
+from ss2tf_excel.errors import InputError, NumericError, TooLarge
 from ss2tf_excel.lti.channels import channel_of
+from ss2tf_excel.lti.channels.channel import RootKind
 from ss2tf_excel.lti.delay import System
 from ss2tf_excel.lti.delay.margins import DelayedMargins
 from ss2tf_excel.lti.delay.nyquist import OpenLoop
 from ss2tf_excel.lti.frequency.bandwidth import gain_facts
-from ss2tf_excel.lti.frequency.bode import bode, default_frequencies
+from ss2tf_excel.lti.frequency.bode import bode, default_frequencies, in_plane
+from ss2tf_excel.lti.frequency.encirclements import Curve, with_true_verdict
 from ss2tf_excel.lti.frequency.margins import ClosedLoop, margins
 from ss2tf_excel.lti.models import SAME_TIME
 from ss2tf_excel.lti.models.realization import check_proper
-from ss2tf_excel.lti.numerics import Reals
+from ss2tf_excel.lti.numerics import Complexes, Reals
 from ss2tf_excel.lti.rounding.dc_gain import dc_gain
 from ss2tf_excel.lti.rounding.sensitivity import Facts
+from ss2tf_excel.lti.spectrum.location import Region, all_corners, locate
 from ss2tf_excel.lti.spectrum.stability import Stability, stability
 from ss2tf_excel.lti.time.propagation import sample_times
 from ss2tf_excel.lti.time.response import responses
@@ -74,6 +78,25 @@ class Analysis:
             frequencies = default_frequencies(self.channel, unit, [-math.pi / 10 / self.delay])
         frequencies, magnitude, phase = bode(self.channel, frequencies, unit)
         return frequencies, magnitude, phase - np.degrees(frequencies * self.delay * unit)
+
+    def nyquist(self, frequencies: Reals | None, unit: float) -> tuple[Reals, Complexes]:
+        """Give the frequencies and the response. A default table shows the right verdict."""
+        table = Curve(*self.bode(frequencies, unit))
+        if frequencies is None and not self.system.loop:
+            corners = all_corners(self.channel) / unit
+            bode_at = partial(self.bode, unit=unit)
+            table = with_true_verdict(table, bode_at, corners, self._unstable_closed_loop_poles)
+        chosen, magnitude, phase = table
+        return chosen, in_plane(self.channel, chosen * unit, magnitude, phase)
+
+    def _unstable_closed_loop_poles(self) -> float:
+        """Count them. NaN means that they cannot be counted."""
+        try:
+            if isinstance(self._closed, OpenLoop):
+                return self._closed.unstable_poles
+            return locate(self._closed, RootKind.POLES).count(Region.OUTSIDE)
+        except (InputError, NumericError, TooLarge):
+            return math.nan
 
     def response(self, times: Reals | None, *, step: bool) -> tuple[Reals, Reals]:
         """Give the times, and the step or impulse response of each output."""

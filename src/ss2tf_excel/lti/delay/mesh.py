@@ -34,12 +34,12 @@ def first_edges(poles: Complexes) -> Reals:
     """Cut a delay into cells that are short at its start, and wherever a mode still rings."""
     halvings = math.ceil(math.log2(1 + abs(poles).max(initial=0)))
     edges = np.append(0, 2.0 ** np.arange(-halvings, 1))
-    too_long = np.ones(len(edges) - 1, dtype=bool)
+    too_long: Flags = np.ones(len(edges) - 1, dtype=bool)
     while too_long.any():
         edges = halved(edges, too_long)
         rings = -poles.real * edges[:-1, None] < _MODE_LIFETIME
         turns = abs(poles.imag) * np.diff(edges)[:, None]
-        too_long = (rings & (turns > _MAX_TURN)).any(axis=1)
+        too_long = np.asarray((rings & (turns > _MAX_TURN)).any(axis=1))
     return edges
 
 

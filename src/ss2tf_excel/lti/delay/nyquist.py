@@ -89,11 +89,11 @@ class OpenLoop:
         )
 
     @cached_property
-    def stability(self) -> Stability:
-        """The closed loop's stability, hidden modes included."""
+    def unstable_poles(self) -> float:
+        """The number of closed-loop poles to the right of the axis."""
         loop = self.rational
         if loop.log_size(None) >= 0 or loop.is_unity(None):
-            return Stability.UNSTABLE  # Each echo round the loop is as large as the last.
+            return math.inf  # A neutral system with a high-frequency gain of 1 or more is unstable.
         start = self.log(np.zeros(1)).imag[0] / math.pi * self._above[0]
         open_poles = locate(self.channel, RootKind.POLES).count(Region.OUTSIDE)
         unstable = round(open_poles - 2 * self._turns[-1] + start)
@@ -107,8 +107,13 @@ class OpenLoop:
             E, D = nominal_ratio(self.channel)
             slope = (D + E * Poly([1, -exactly(self.delay)]))[near_dc(D, None)[0] + 1]
             unstable -= (unstable + int(slope * D.leading_coefficient() < 0)) % 2
+        return int(unstable)
+
+    @cached_property
+    def stability(self) -> Stability:
+        """The closed loop's stability, hidden modes included."""
         hidden = self._hidden_on_axis()
-        if unstable > 0 or hidden > 1:
+        if self.unstable_poles > 0 or hidden > 1:
             return Stability.UNSTABLE
         return Stability.MARGINAL if hidden or self.has_pole_on_axis else Stability.STABLE
 

@@ -136,7 +136,7 @@ class _Run:
         self._mesh = coarse
 
     def _stride_to_the_end(self) -> None:
-        """Follow the response at the start of every `stride` delays, and double that when smooth."""
+        """Follow the response once in `stride` delays, and double the stride when it is smooth."""
         advance, response = self._mesh.matrices
         stride, pieces = 1, _BLOCK
         while not self._has_ended():
