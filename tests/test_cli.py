@@ -3,6 +3,7 @@ import io
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import sysconfig
@@ -16,6 +17,7 @@ from lxml import etree
 from support.books import formula, values, write
 
 from ss2tf_excel import cli
+from ss2tf_excel.udfs import FUNCTIONS
 
 MODEL = "{-1,-2;3,-4},{5;6},{7,8},{9}"
 
@@ -189,3 +191,18 @@ def test_without_the_flag_nothing_is_drawn(run, tmp_path, monkeypatch):
     book = write(tmp_path / "book.xlsx", {"A1": PLOT})
     code, _, warning = run("recalc", book, "--strict", "-o", book)
     assert code == 0 and "does not redraw" in warning and values(book, "A1") == "Bode plot"
+
+
+def test_ctrl_c_ends_the_running_call_and_starts_no_other(tmp_path, monkeypatch, capsys):
+    steps = []
+
+    def long_call(*_):
+        steps.append("started")
+        signal.raise_signal(signal.SIGINT)
+        steps.append("went on")
+        return [[1.0]]
+
+    monkeypatch.setitem(FUNCTIONS, "SS2TF", long_call)
+    book = write(tmp_path / "book.xlsx", {f"A{row}": f"=SS2TF({row},1,1)" for row in range(1, 9)})
+    assert cli.main(["recalc", str(book)]) == cli.INTERRUPTED and steps == ["started"]
+    assert "interrupted" in capsys.readouterr().err and list(tmp_path.iterdir()) == [book]

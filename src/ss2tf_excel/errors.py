@@ -64,7 +64,7 @@ class TooLarge(Refusal):
 
 
 class OutOfTime(Refusal):
-    """The call has passed its deadline. No mathematics catches this."""
+    """The call has passed its deadline, or the user has stopped it. No mathematics catches this."""
 
     kind = ArithmeticError
 

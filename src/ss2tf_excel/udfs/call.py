@@ -7,9 +7,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ss2tf_excel.cells import Rectangle
-from ss2tf_excel.errors import SENTENCE, Refusal
+from ss2tf_excel.errors import SENTENCE, OutOfTime, Refusal
 from ss2tf_excel.lti.numerics import limits
-from ss2tf_excel.udfs import cache
+from ss2tf_excel.udfs import cache, escape
 from ss2tf_excel.udfs.quiet import Quiet
 
 _LONGEST_SENTENCE = 254
@@ -35,14 +35,23 @@ def answer(
         key = cache.key_of(body.__name__, arguments) if cached else None
         if known := _known(key):
             return known
-        with _calculating:
+        watch = escape.Watch()
+        while not _calculating.acquire(timeout=escape.POLL_SECONDS):
+            watch.check()
+        try:
             if known := _known(key):  # Another thread may have worked it out meanwhile.
                 return known
-            limits.start_clock()
+            watch.check()
+            limits.start_clock(watch.check)
             result = _calculated(body, arguments)
-            if key and not limits.is_past_deadline():  # A call that ran out may finish next time.
+            was_stopped = watch.has_stopped or limits.is_past_deadline()
+            if key and not was_stopped:  # A call that was stopped may finish next time.
                 cache.RESULTS.put(key, result)
-        return result
+            return result
+        finally:
+            _calculating.release()
+    except OutOfTime as refusal:  # It was stopped while it waited.
+        return failure(refusal.kind, str(refusal))
     except Exception as error:
         _log.exception("%s failed unexpectedly", body.__name__)
         return failure(

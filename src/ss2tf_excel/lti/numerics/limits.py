@@ -6,6 +6,7 @@ same on every machine. The clock only ever stops a call: every long loop asks `c
 
 import math
 import time
+from collections.abc import Callable
 from contextvars import ContextVar
 
 from ss2tf_excel.errors import OutOfTime, TooLarge
@@ -16,11 +17,13 @@ _MAX_BALL_BITS = 2 * 10**7  # in all the entries of one matrix
 _MAX_PRECISION = 50_000  # bits
 
 DEADLINE: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_CHECK_STOP: ContextVar[Callable[[], None] | None] = ContextVar("check_stop", default=None)
 
 
-def start_clock() -> None:
-    """Set the deadline of the call that starts now."""
+def start_clock(check_stop: Callable[[], None] | None = None) -> None:
+    """Set the deadline of the call that starts now. `check_stop` raises if the user stops it."""
     DEADLINE.set(time.thread_time() + SECONDS)
+    _CHECK_STOP.set(check_stop)
 
 
 def is_past_deadline() -> bool:
@@ -28,12 +31,15 @@ def is_past_deadline() -> bool:
 
 
 def check_deadline() -> None:
-    """Stop a call that has used up its time."""
+    """Stop a call that has used up its time, or that the user has stopped."""
     if is_past_deadline():
         raise OutOfTime(
             f"this takes too long: it was stopped after {SECONDS} s. "
             "Use a smaller model, or ask for fewer points"
         )
+    check_stop = _CHECK_STOP.get()
+    if check_stop:
+        check_stop()
 
 
 def check_states(states: int, most: int, job: str) -> None:

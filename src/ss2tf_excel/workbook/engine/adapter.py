@@ -135,6 +135,7 @@ class Engine:
         names: Iterable[tuple[str | None, str, str]],
         from_1904: bool,
     ) -> None:
+        self._interrupted = False
         settings = fz.EvaluationConfig()
         settings.enable_parallel = False
         settings.date_system = "1904" if from_1904 else "1900"
@@ -154,7 +155,12 @@ class Engine:
                     self._workbook.set_value(name, *position, to_raw(value))
 
     def register(self, name: str, function: Callable[..., Raw]) -> None:
-        self._workbook.register_function(name, function, max_args=256, allow_override_builtin=True)
+        def unless_interrupted(*arguments: Raw) -> Raw:
+            return None if self._interrupted else function(*arguments)
+
+        self._workbook.register_function(
+            name, unless_interrupted, max_args=256, allow_override_builtin=True
+        )
 
     def set_formula(self, sheet: str, position: Position, formula: str) -> None:
         try:
@@ -167,12 +173,16 @@ class Engine:
             raise Unsupported(f"the engine refuses it ({error})") from None
 
     def calculate(self) -> None:
-        """Calculate every formula. Ctrl+C in a callback would become #VALUE!, so it waits."""
-        interrupted = []
+        """Calculate every formula.
+
+        Ctrl+C ends the callback that is running, but the engine turns that into #VALUE! and goes
+        on. So it is noted, later callbacks do nothing, and it is raised again at the end.
+        """
 
         def interrupt(*_: object) -> None:
-            interrupted.append(True)
+            self._interrupted = True
             self._workbook.cancel()
+            raise KeyboardInterrupt
 
         in_main = threading.current_thread() is threading.main_thread()
         previous = signal.signal(signal.SIGINT, interrupt) if in_main else None
@@ -187,7 +197,7 @@ class Engine:
         finally:
             if previous is not None:
                 signal.signal(signal.SIGINT, previous)
-            if interrupted:
+            if self._interrupted:
                 raise KeyboardInterrupt
 
     def fails_at(self, sheet: str, position: Position) -> bool:
