@@ -60,6 +60,9 @@ _CHECKS = {
     "TRUE comes back as TRUE": 'INDEX(SYS.GET(SYS.SS(-1,1,1),"controllable"),1,1)=TRUE',
     "A nested error keeps its reason": _fails('SS2TF(SYS.TF("K"))', "#VALUE!", "name K"),
     "SYS.PLOT runs. Look for its picture of a step, under G15": 'G15="Time plot"',
+    "Change Column!C1. The picture under P15 should be redrawn here, not there": (
+        'P15="Time plot"'
+    ),
     "This Excel has VSTACK, which the examples use (365 or 2024)": (
         "INDEX(SS2TF(VSTACK({0,1},{-2,-3}),{0;1},{1,0}),2,2)=3"
     ),
@@ -73,7 +76,7 @@ def write(book: Workbook) -> None:
         "Self-check",
         'Open this once after installing. If it says "not run", enable editing and press '
         "Ctrl+Alt+F9.",
-        first=58,
+        first=68,
     )
     last = 5 + len(_CHECKS)
     page.text("A4", "All checks")
@@ -89,5 +92,8 @@ def write(book: Workbook) -> None:
     page.cells("G8", [[True]], "derived")
     page.spill("G11", f"=SS2TF({_LAG})", (2, 3))
     page.spill("G15", '=SYS.PLOT(SYS.STEP("1/(s^2+s+1)"))')
+    page.spill("P15", '=SYS.PLOT(SYS.STEP(SYS.FEEDBACK(SYS.SERIES(Column!C1,"1/(s^2+s)"))))')
     page.sheet.fit_to_pages(1, 1)
-    book.add_worksheet("Column").write("A1", -3)
+    other = book.add_worksheet("Column")
+    other.write("A1", -3)
+    other.write_row("C1", [4, "is the gain of the loop whose picture is under Check!P15"])

@@ -1,7 +1,7 @@
 """The functions that describe a system given as one argument."""
 
 from ss2tf_excel.cells import Rectangle
-from ss2tf_excel.cells.reading.systems import read_channel, read_system, select
+from ss2tf_excel.cells.reading.systems import OTHER_LOOPS_OPEN, read_channel, read_system, select
 from ss2tf_excel.cells.writing import tables
 from ss2tf_excel.cells.writing.layout import SKIPPED
 from ss2tf_excel.cells.writing.named_facts import named_facts
@@ -74,7 +74,7 @@ def sys_simulate(
 def sys_margin(loop: object, unit: object, input: object, output: object) -> Rectangle:
     """Lists a loop's stability when closed, its gain, phase and delay margins, its range of stable
     gains and its peak sensitivity."""
-    return tables.loop_margins(read_channel(loop, input, output, "loop"), unit)
+    return tables.loop_margins(read_channel(loop, input, output, "loop", OTHER_LOOPS_OPEN), unit)
 
 
 @worksheet_function()

@@ -29,14 +29,14 @@ _WEIGHT = "a matrix, its diagonal, or one number."
 def sys_place(system: object, poles: object) -> Rectangle:
     """Gives the gains K, a row per input, with which A - BK has the poles wanted."""
     form = read_states(system)
-    return layout.numbers(place(form, read_poles(poles, form.model.states), FEEDBACK))
+    return layout.numbers(place(form, read_poles(poles, form.model.states, form.dt), FEEDBACK))
 
 
 @worksheet_function(**_HELP)
 def sys_observer(system: object, poles: object) -> Rectangle:
     """Gives the observer gains L, a column per output, with which A - LC has the poles wanted."""
     form = read_states(system)
-    wanted = read_poles(poles, form.model.states)
+    wanted = read_poles(poles, form.model.states, form.dt)
     return layout.numbers(place(StateSpace(form.model.dual, form.dt), wanted, OBSERVER).T)
 
 

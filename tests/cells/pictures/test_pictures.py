@@ -160,3 +160,56 @@ def test_a_delays_endless_phase_does_not_squeeze_the_first_turn(shown):
         sys_plot(sys_bode(system))
     assert shown[0].axes[1].get_ylim()[0] == -540 and shown[1].axes[1].get_ylim()[0] < -750
     assert sys_plot(udfs.sys_zpk("exp(-s)/s")) == [["Pole-zero map"]]
+
+
+def test_a_table_is_found_past_blank_rows_and_columns(shown):
+    heading, *rows = sys_bode("1/(s+1)", [[1.0, 2.0, 3.0]])
+    spaced = [[None, row[0], None, *row[1:]] for row in ([None] * 3, heading, [""] * 3, *rows)]
+    assert sys_plot(spaced) == [["Bode plot"]]
+    assert shown[0].axes[1].lines[0].get_ydata().tolist() == [row[2] for row in rows]
+    roots = [[None, *row] for row in udfs.sys_zpk("(s+2)/(s+1)")]
+    assert sys_plot(roots) == [["Pole-zero map"]]
+
+
+def test_an_analysers_columns_are_found_by_their_headings(shown):
+    export = [
+        ["Points", 2.0, None, None],
+        ["#", "f_Hz", "Phase (rad)", "Gain (dB)"],
+        [1.0, 10.0, -np.pi / 2, 20.0],
+        [2.0, 100.0, -np.pi, 0.0],
+    ]
+    assert sys_plot(export) == [["Bode plot"]]
+    magnitude, phase = shown[0].axes
+    assert magnitude.lines[0].get_xydata().tolist() == [[10, 20], [100, 0]]
+    assert phase.lines[0].get_ydata().tolist() == [-90, -180]
+    assert (phase.get_xlabel(), magnitude.get_ylabel()) == ("f_Hz", "Gain (dB)")
+    assert "Hz and rad/s" in sentence(sys_plot(sys_bode("1/s"), None, export))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        [list(row) for row in zip(*sys_step("1/(s+1)"), strict=True)],
+        [["Run 7", *[None] * 4], *np.transpose(LOG).tolist()],
+    ],
+)
+def test_a_table_that_lies_in_rows_is_refused(table):
+    assert "columns" in sentence(sys_plot(table))
+
+
+def test_several_measured_columns_name_the_axis_and_a_long_name_shows_its_cut(shown):
+    sys_plot([["Time", "in", "out"], [0.0, 1.0, 2.0], [1.0, 1.0, 3.0]], "x" * 100)
+    assert (shown[0].axes[0].get_xlabel(), shown[0].axes[0].get_ylabel()) == ("Time", "in, out")
+    assert legend(shown[0])[0] == "x" * 59 + "… in"
+
+
+def test_a_figure_has_an_agg_canvas_and_fonts_for_other_scripts(monkeypatch):
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.font_manager import FontEntry, fontManager
+
+    figures = []
+    monkeypatch.setattr(pyxll, "plot", lambda figure, alt_text: figures.append(figure))
+    monkeypatch.setattr(fontManager, "ttflist", [*fontManager.ttflist, FontEntry(name="Yu Gothic")])
+    sys_plot(LOG, "温度"), sys_plot(None)
+    assert [type(figure.canvas) for figure in figures] == [FigureCanvasAgg] * 2
+    assert "Yu Gothic" in figures[0].legends[0].get_texts()[0].get_fontfamily()[1:]

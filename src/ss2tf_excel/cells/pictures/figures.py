@@ -6,11 +6,13 @@ PyXLL may copy a figure and render it later, so all that a figure holds can be p
 import textwrap
 from collections.abc import Iterator
 from itertools import cycle
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 
@@ -21,9 +23,13 @@ from ss2tf_excel.lti.numerics import Complexes
 _COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"
 _DASHES = "-", "--", "-.", ":"
 _GUIDE: dict[str, Any] = {"color": "0.45", "linewidth": 0.8, "zorder": 1.5}
-_PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
+_WINDOWS_FONTS = (
+    *("Segoe UI", "Segoe UI Symbol", "Microsoft YaHei", "Microsoft JhengHei", "Yu Gothic"),
+    *("MS Gothic", "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "Ebrima"),
+)
 _SIZE = 6.4, 4.6  # inches
 _MAX_LEGEND = 12  # entries
+_LONGEST_LABEL = 62  # characters on an axis
 _MANY_POINTS = 5000  # More measurements than this are one image, even in an SVG or a PDF.
 _MAX_LAG = 540  # degrees that are shown of a delay's phase
 _NYQUIST_RADIUS = 3, 12  # A curve past the second radius is shown within at least the first.
@@ -33,13 +39,13 @@ _Legend = list[tuple[Line2D, str]]
 
 def figure_of(kind: Picture, tables: list[Table]) -> Figure:
     """Draw tables of one kind, and any measurements, in one picture."""
-    figure = Figure(figsize=_SIZE, layout="constrained")
+    figure = _new_figure(layout="constrained")
     panels = list(figure.subplots(1 + (kind is Picture.BODE), sharex=True, squeeze=False)[:, 0])
     colours, dashes = cycle(_COLOURS), cycle(_DASHES)
     legend: _Legend = []
     for number, table in enumerate(tables, 1):
         name = table.name or f"table {number}" * (len(tables) > 1)
-        style = {"linestyle": next(dashes)} if table.kind else _dots(table)
+        style = _dots(table) if table.is_measured else {"linestyle": next(dashes)}
         if table.kind in (Picture.NYQUIST, Picture.LOCUS, Picture.ROOTS):
             legend.append((_in_plane(panels[0], table, style | {"color": next(colours)}), name))
         else:
@@ -56,9 +62,23 @@ def figure_of(kind: Picture, tables: list[Table]) -> Figure:
 
 def reason_figure(reason: str) -> Figure:
     """Give a picture of why there is no picture."""
-    figure = Figure(figsize=_SIZE)
-    figure.text(0.5, 0.5, textwrap.fill(reason, 60), ha="center", va="center", **_PLAIN_TEXT)
+    figure = _new_figure(layout=None)
+    figure.text(0.5, 0.5, textwrap.fill(reason, 60), ha="center", va="center", **_plain_text())
     return figure
+
+
+def _new_figure(layout: Literal["constrained"] | None) -> Figure:
+    """Give a figure with an Agg canvas, as the figures in PyXLL's own examples have."""
+    figure = Figure(figsize=_SIZE, layout=layout)
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def _plain_text() -> dict[str, Any]:
+    """Give the style of the user's text: never read as TeX, and in a font that has its script."""
+    installed = {font.name for font in fontManager.ttflist}
+    fonts = ["DejaVu Sans", *(name for name in _WINDOWS_FONTS if name in installed)]
+    return {"parse_math": False, "usetex": False, "fontfamily": fonts}
 
 
 def _dots(table: Table) -> dict[str, Any]:
@@ -152,9 +172,17 @@ def _bode_axes(panels: list[Axes], tables: list[Table]) -> None:
     phase.set_xscale("log", nonpositive="mask")
     phase.xaxis.set(major_formatter=StrMethodFormatter("{x:g}"), minor_formatter=NullFormatter())
     phase.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 1.8, 3, 4.5, 9, 10]))
-    phase.set(xlabel=f"Frequency ({next(t.unit for t in tables if t.kind)})", ylabel="Phase (deg)")
-    magnitude.set_ylabel("Magnitude (dB)")
-    for table in filter(lambda table: table.kind, tables):
+    unit = next((table.unit for table in tables if table.unit), None)
+    labels = [f"Frequency ({unit})" if unit else "Frequency", "Magnitude (dB)", "Phase (deg)"]
+    if all(table.is_measured for table in tables):
+        own = next(table.headings for table in tables if table.kind)
+        labels[: len(own)] = own
+    phase.set_xlabel(labels[0], **_plain_text())
+    magnitude.set_ylabel(labels[1], **_plain_text())
+    phase.set_ylabel(labels[2], **_plain_text())
+    for table in tables:
+        if table.is_measured:
+            continue
         degrees = table.columns[2, np.isfinite(table.columns[2])]
         # A delay's phase falls ever faster, and would squeeze the first turn into a line.
         if (
@@ -170,11 +198,17 @@ def _bode_axes(panels: list[Axes], tables: list[Table]) -> None:
 
 def _time_axes(panels: list[Axes], tables: list[Table]) -> None:
     """Measurements on their own keep their headings, which may name other units."""
-    x, y, *more = tables[0].headings
-    is_ours = any(table.kind for table in tables)
-    panels[0].set_xlabel("Time (s)" if is_ours else x or "Time", **_PLAIN_TEXT)
-    panels[0].set_ylabel("Response" if is_ours else "" if more or tables[1:] else y, **_PLAIN_TEXT)
-    panels[0].margins(x=0 if is_ours else 0.02)
+    [axes] = panels
+    if all(table.is_measured for table in tables):
+        across = next((table.headings[0] for table in tables if table.headings[0]), "Time")
+        names = dict.fromkeys(name for table in tables for name in table.headings[1:] if name)
+        up = textwrap.shorten(", ".join(names), _LONGEST_LABEL, placeholder="…")
+        axes.margins(x=0.02)
+    else:
+        across, up = "Time (s)", "Response"
+        axes.margins(x=0)
+    axes.set_xlabel(across, **_plain_text())
+    axes.set_ylabel(up, **_plain_text())
 
 
 def _plane_axes(panels: list[Axes], tables: list[Table]) -> None:
@@ -215,4 +249,4 @@ def _add_legend(figure: Figure, entries: _Legend) -> None:
         lines, ["-"] * len(lines), loc="outside upper center", ncols=columns, frameon=False
     )
     for label, name in zip(legend.get_texts(), names, strict=True):
-        label.set(text=name, **_PLAIN_TEXT)
+        label.set(text=name, **_plain_text())

@@ -1,22 +1,30 @@
-"""The arguments of SYS.PLOT. A table's heading says what kind of picture it makes."""
+"""The arguments of SYS.PLOT. The kind of each range says what kind of picture it makes."""
 
 import math
-import re
 from collections.abc import Sequence
 from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 
-from ss2tf_excel.cells import IN_FREQUENCY, IN_PLANE, IN_TIME, ROOTS, SECTIONS, text
-from ss2tf_excel.cells.ranges.grid import Grid, is_blank, read_number, rectangle, without_blank_end
+from ss2tf_excel.cells import IN_FREQUENCY, IN_PLANE, IN_TIME, ROOTS, text
+from ss2tf_excel.cells.ranges import kinds
+from ss2tf_excel.cells.ranges.grid import (
+    Grid,
+    is_blank,
+    is_empty,
+    read_number,
+    rectangle,
+    without_blank_end,
+)
+from ss2tf_excel.cells.ranges.kinds import LEAST_MEASUREMENTS, Kind
 from ss2tf_excel.cells.reading import options
 from ss2tf_excel.cells.reading.points import MAX_SAMPLES
 from ss2tf_excel.cells.reading.systems import is_omitted
+from ss2tf_excel.cells.text import headings
 from ss2tf_excel.errors import InputError, excel_kind
 from ss2tf_excel.lti.numerics import Reals
 
-_LEAST_ROWS = 5  # of bare measurements. Fewer are taken for the rows of a system.
 _LARGEST = 1e300  # No axis can span more, so a larger value leaves a gap.
 _LONGEST_NAME = 60
 
@@ -31,27 +39,29 @@ class Picture(Enum):
     ROOTS = "Pole-zero map"
 
 
-_FREQUENCY = r"frequency \((rad/s|hz)\)\|"
-_HEADINGS = {  # in lower case, with | between the columns
-    Picture.BODE: _FREQUENCY + re.escape("|".join(IN_FREQUENCY).lower()),
-    Picture.NYQUIST: _FREQUENCY + re.escape("|".join(IN_PLANE)),
-    Picture.TIME: rf"{IN_TIME[0]}(\|{IN_TIME[1]}|\|y\d+)+",
-    Picture.LOCUS: r"gain(\|real \d+\|imaginary \d+)*",
-    Picture.ROOTS: re.escape("|".join(ROOTS)),
+_PICTURES = {
+    Kind.FREQUENCY_RESPONSE: Picture.BODE,
+    Kind.COMPLEX_RESPONSE: Picture.NYQUIST,
+    Kind.TIME_RESPONSE: Picture.TIME,
+    Kind.LOCUS: Picture.LOCUS,
+    Kind.ROOTS: Picture.ROOTS,
 }
+# Of these kinds, a table that makes no picture of its own is drawn as measurements.
+_DRAWN = Kind.LOG, Kind.BARE_MEASUREMENTS, Kind.COMPLEX_RESPONSE, Kind.TIME_RESPONSE, Kind.OTHER
 
 
 class Table(NamedTuple):
-    kind: Picture | None  # None: measurements
+    kind: Picture | None  # None: measurements that may join any picture
     name: str
     headings: list[str]
     columns: Reals  # NaN is a gap. In a table of roots, the first is 1 for a pole and 0 for a zero.
+    is_measured: bool  # It is drawn as points, not as a line.
 
     @property
     def unit(self) -> str | None:
         """The unit of frequency that the first heading names."""
-        found = re.search(r"rad/s|\b[km]?hz\b", self.headings[0], re.IGNORECASE)
-        return found and {"hz": "Hz", "rad/s": "rad/s"}.get(found[0].lower(), found[0])
+        unit = headings.frequency_unit(self.headings[0])
+        return unit.label if unit else None
 
 
 def read_tables(arguments: Sequence[object]) -> tuple[Picture, list[Table]]:
@@ -86,54 +96,130 @@ def _read_name(value: object, argument: str) -> str:
 def _label(cell: object) -> str:
     """Give a cell as one short line of text."""
     shown = cell if isinstance(cell, str) else "" if cell is None else options.show(cell)
-    return "".join(c if c.isprintable() else " " for c in shown[:_LONGEST_NAME]).strip()
+    line = "".join(c if c.isprintable() else " " for c in shown.strip()[: _LONGEST_NAME + 1])
+    return line.strip() if len(line) <= _LONGEST_NAME else line[: _LONGEST_NAME - 1] + "…"
 
 
 def _read_table(value: object, name: str, argument: str) -> Table:
     grid = without_blank_end(rectangle(value, argument))
-    top = next((i for i, row in enumerate(grid) if not all(map(_is_heading, row))), len(grid))
-    headings = [" ".join(filter(None, map(_label, line))) for line in zip(*grid[:top], strict=True)]
-    last = "|".join(map(_label, grid[top - 1])).lower() if top else ""
-    kind = next((kind for kind, words in _HEADINGS.items() if re.fullmatch(words, last)), None)
-
-    body: Grid = grid[top:]
-    if kind is Picture.ROOTS:
-        body = [[float(row[0] == "pole"), *row[1:]] for row in body if row[0] in ("pole", "zero")]
-    elif not _is_table(body, bool(top)) or last == "|".join(SECTIONS):
-        raise InputError(
-            f"{argument} is not a table to draw. Give the result of SYS.BODE, SYS.STEP, "
-            f"SYS.NYQUIST, SYS.RLOCUS or SYS.ZPK, or columns of at least {_LEAST_ROWS} measurements"
-        )
+    found = kinds.recognise(grid)
+    if found.kind is Kind.TABLE_IN_ROWS:
+        raise InputError(f"{argument} lies in rows. Turn it into columns with TRANSPOSE")
+    picture = _PICTURES.get(found.kind) if found.headings else None
+    if picture:
+        top, names = found.top, list(found.headings)
+    else:
+        top, names = _own_headings(grid, found)
+    body = grid[top:]
     if len(body) > MAX_SAMPLES:
         raise InputError(f"{argument} passes the limit of {MAX_SAMPLES:,} rows")
-    values = np.full((len(grid[0]), len(body)), math.nan)
-    for i, row in enumerate(body):
-        for j, cell in enumerate(row):
-            if type(cell) is float:
-                values[j, i] = cell
-            elif not _is_gap(cell, kind):
-                values[j, i] = read_number(cell, f"{argument}, row {top + i + 1}, column {j + 1}")
-    values[~(abs(values) < _LARGEST)] = math.nan
-    headings = list(map(_label, grid[top - 1])) if kind else headings
-    return Table(kind, name, headings or [""] * len(values), values)
+
+    used = [j for j, name in enumerate(names) if name or not all(is_blank(row[j]) for row in body)]
+    if picture is Picture.BODE:
+        used = _response_columns(names, argument)
+    if not _can_be_drawn(picture, [names[j] for j in used]):
+        picture = None
+    if picture is Picture.ROOTS:
+        body = _with_roots_marked(body, used[0])
+    elif not picture and not (found.kind in _DRAWN and _is_table(body, used, names)):
+        raise InputError(
+            f"{argument} is not a table to draw. Give the result of SYS.BODE, SYS.STEP, "
+            f"SYS.NYQUIST, SYS.RLOCUS or SYS.ZPK, or columns of at least {LEAST_MEASUREMENTS} "
+            "measurements"
+        )
+
+    names = [_label(names[j]) for j in used]
+    is_ours = _is_ours(picture, names)
+    values = _numbers(body, used, top, argument, is_ours=is_ours)
+    if picture is Picture.BODE and len(names) == 3 and headings.is_in_radians(names[2]):
+        names[2], values[2] = IN_FREQUENCY[1].capitalize(), np.degrees(values[2])
+    return Table(picture, name, names, values, is_measured=not is_ours)
+
+
+def _own_headings(grid: Grid, found: kinds.Table) -> tuple[int, list[str]]:
+    """Give the first row of some measurements, and all the text above each column."""
+    if found.headings and any(not all(map(_is_heading, row)) for row in grid[: found.top]):
+        return found.top, list(found.headings)  # The lines further up are a preamble.
+    top = next((i for i, row in enumerate(grid) if not all(map(_is_heading, row))), len(grid))
+    width = len(grid[0]) if grid else 0
+    return top, [
+        " ".join(_label(row[j]) for row in grid[:top] if not is_blank(row[j])) for j in range(width)
+    ]
+
+
+def _response_columns(names: list[str], argument: str) -> list[int]:
+    """Pick frequency, dB and perhaps phase from an analyser's columns."""
+    frequency, gain, phases = kinds.response_columns(names)
+    if frequency is None:
+        frequency = next(j for j, name in enumerate(names) if name)
+    if len(phases) > 1 or frequency in (gain, *phases):
+        raise InputError(f"{argument} must have one column each of frequency, dB and phase")
+    return [frequency, gain, *phases]
+
+
+def _can_be_drawn(picture: Picture | None, names: list[str]) -> bool:
+    """Tell whether a table has all the columns that its kind of picture needs."""
+    words = tuple(name.lower() for name in names)
+    if picture is Picture.NYQUIST:
+        return words[1:] == IN_PLANE and headings.is_frequency(names[0])
+    if picture is Picture.ROOTS:
+        return words == ROOTS
+    if picture is Picture.TIME:
+        return words[0] == IN_TIME[0]
+    if picture is Picture.LOCUS:
+        return words[0] == "gain" and len(words) % 2 == 1
+    return True
+
+
+def _is_ours(picture: Picture | None, names: list[str]) -> bool:
+    """Tell a table that our functions wrote from measurements under like headings."""
+    if picture is Picture.BODE:
+        frequencies = [f"frequency ({unit.label})" for unit in (headings.RAD_PER_S, headings.HERTZ)]
+        return names[0] in frequencies and tuple(names[1:]) == IN_FREQUENCY
+    if picture is Picture.TIME:
+        return names[0] == IN_TIME[0]
+    return picture is not None
+
+
+def _with_roots_marked(body: Grid, column: int) -> Grid:
+    """Keep the rows of poles and zeros, with 1 for the word pole and 0 for the word zero."""
+    return [
+        [*row[:column], float(row[column] == "pole"), *row[column + 1 :]]
+        for row in body
+        if row[column] in ("pole", "zero")
+    ]
 
 
 def _is_heading(cell: object) -> bool:
     return is_blank(cell) or (isinstance(cell, str) and not text.is_number(cell))
 
 
-def _is_table(body: Grid, headed: bool) -> bool:
-    """Tell columns of numbers from a system, or a list of facts, which has labels down its side."""
-    if (
-        not body
-        or len(body[0]) < 2
-        or any(_is_heading(r[0]) and not is_blank(r[0]) for r in (body[0], body[-1]))
-    ):
+def _is_table(body: Grid, used: list[int], names: list[str]) -> bool:
+    """Tell columns of numbers from a system, a list of facts, or a table that lies in rows."""
+    rows = [row for row in body if not is_empty(row)]
+    if not rows or len(used) < 2:
         return False
-    return headed or len(body) >= max(_LEAST_ROWS, len(body[0]) + 1)
+    if any(_is_heading(row[used[0]]) and not is_blank(row[used[0]]) for row in (rows[0], rows[-1])):
+        return False
+    if all(names[j] for j in used[1:]):  # Every column has its heading.
+        return True
+    has_title = any(names)
+    return len(rows) > len(used) and (has_title or len(rows) >= LEAST_MEASUREMENTS)
 
 
-def _is_gap(cell: object, kind: Picture | None) -> bool:
-    """A blank or #N/A is a gap. So is #NUM! in a table of ours, as the short forms write that."""
-    gaps = (RuntimeError, ArithmeticError) if kind else (RuntimeError,)
-    return excel_kind(cell) in gaps if isinstance(cell, Exception) else is_blank(cell)
+def _numbers(body: Grid, used: list[int], top: int, argument: str, *, is_ours: bool) -> Reals:
+    """Give a row of values for each column that is used, with NaN for a gap.
+
+    A blank or #N/A is a gap. So is #NUM! in a table of ours, as the short forms write that.
+    """
+    gaps = (RuntimeError, ArithmeticError) if is_ours else (RuntimeError,)
+    values = np.full((len(used), len(body)), math.nan)
+    for i, row in enumerate(body):
+        for k, j in enumerate(used):
+            cell = row[j]
+            if type(cell) is float:
+                values[k, i] = cell
+            elif not (excel_kind(cell) in gaps if isinstance(cell, Exception) else is_blank(cell)):
+                values[k, i] = read_number(cell, f"{argument}, row {top + i + 1}, column {j + 1}")
+    values[~(abs(values) < _LARGEST)] = math.nan
+    return values

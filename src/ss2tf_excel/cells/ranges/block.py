@@ -105,7 +105,7 @@ def read_block(value: object, name: str, limit: int, unit: str) -> Block:
         if np.isfinite(values).all():  # Nothing but numbers, so there is nothing to look for.
             return Block(values, room)
     grid = without_blank_end(grid)
-    if (entries := _pasted(grid, name)) is not None:
+    if (entries := pasted_cells(grid, name)) is not None:
         grid, room = entries, (len(entries), len(entries[0]) if entries else 0)
     common, grid, skipped = factor.take(grid, name)
     frame = _Frame(grid, *borders.find(grid), name, skipped)
@@ -209,7 +209,7 @@ class _Frame(NamedTuple):
         return ""
 
 
-def _pasted(grid: Grid, name: str) -> Grid | None:
+def pasted_cells(grid: Grid, name: str) -> Grid | None:
     """Read a matrix that was pasted into one cell, or a line to a cell down one column."""
     if not grid or len(grid[0]) > 1:
         return None

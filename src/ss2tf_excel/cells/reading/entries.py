@@ -1,5 +1,7 @@
 """A range whose entries may be symbols."""
 
+import re
+
 from ss2tf_excel.cells import text
 from ss2tf_excel.cells.ranges.grid import Grid, is_blank, read_number, rectangle, without_blank_end
 from ss2tf_excel.cells.text import expression, pasted
@@ -16,7 +18,7 @@ def numbered(value: object, name: str, entries: list[tuple[Node, str]]) -> Grid:
     if (
         len(grid) == 1 == len(grid[0])
         and isinstance(cell := grid[0][0], str)
-        and (set(cell) & set("[{\t") or "eye(" in cell)
+        and re.search(r"[\[{\t]|(?:eye|zeros|ones)\(", cell)
     ):
         try:
             grid = pasted.split(cell, symbols=True) or grid

@@ -1,56 +1,39 @@
-"""The labels by which a range shows what it is: a block, a sample time, or a table of ours."""
+"""The layouts of a system in cells: a block, a delayed loop, and a last row of dt or a delay."""
 
 import re
 from collections.abc import Sequence
 
 import numpy as np
 
-from ss2tf_excel.cells import IN_FREQUENCY, IN_PLANE, IN_TIME, ROOTS, SECTIONS, text
+from ss2tf_excel.cells import text
 from ss2tf_excel.cells.ranges.grid import Grid, is_blank, is_empty, read_number, without_blank_end
+from ss2tf_excel.cells.ranges.kinds import DELAY, DT, LOOP, Kind, word
 from ss2tf_excel.cells.text import labels
 from ss2tf_excel.errors import InputError, counted
 from ss2tf_excel.lti.models import MAX_STATES, Model
 
-CORNER, DT, DELAY = "ss", "dt", "delay"
-# The first column of a delayed loop.
-LOOP = "delayed loop", "numerator", "denominator", "delayed term", DELAY, "loop delay"
+_SHORT_UNIT = r"[mµμun]s(?:ecs?)?|(?:milli|micro|nano)-?sec(?:ond)?s?"
+_UNIT = rf"\s*[(\[].*[)\]]|[ _,/]+(?:in )?(?:{_SHORT_UNIT}|s|sec|seconds|min|minutes|h|hours)"
 _LAST_ROWS = {  # by their own label: what they hold, and all their spellings
-    DT: ("sample time", r"dt|t_?s|sampl(?:e|ing) (?:time|period)"),
-    DELAY: ("delay", r"(?:(?:input|output|io|time|transport|loop) ?)?delay|dead ?time"),
+    DT: ("sample time", r"dt|t_?s|sampl(?:e|ing)[-_ ]?(?:time|period)"),
+    DELAY: ("delay", r"(?:(?:input|output|io|time|transport|loop)[-_ ]?)?delay|dead[-_ ]?time"),
 }
-# Words that stand side by side in the first row, or one under another in the first column.
-_TABLES = {
-    ROOTS[:3]: "a table of roots",
-    IN_TIME: "a time response",
-    (IN_TIME[0], "y1"): "a time response",
-    IN_FREQUENCY: "a frequency response",
-    IN_PLANE: "a table of complex numbers",
-    SECTIONS: "a table of sections",
-    ("gain", "real 1"): "a root locus",
-    ("gain", "zero"): "a table of roots",
-    ("gain", "pole"): "a table of roots",
-    ("gain margin", "phase crossover"): "a table of margins",
-    ("rise time", "settling time"): "a table of step facts",
-    ("t", "l", "y0"): "a table of fitted parameters",
-    ("t", "zeta", "l"): "a table of fitted parameters",
-    ("k", "l", "y0"): "a table of fitted parameters",
-    ("order after cancelling", "relative degree"): "a table of facts",
+_FOR_A_LOG = "To get a model from a logged test, use SYS.FIT"
+_INSTEAD = {  # what to write in place of a range that is no system
+    Kind.STATE_MATRIX: "Make a system of it with SYS.SS(A,B,C,D)",
+    Kind.LOG: _FOR_A_LOG,
+    Kind.TIME_RESPONSE: f"Give the system that it describes. {_FOR_A_LOG}",
+    Kind.TABLE_IN_ROWS: f"Turn it into columns with TRANSPOSE. {_FOR_A_LOG}",
+    Kind.BARE_MEASUREMENTS: 'A frequency response needs the headings "Hz", "dB" and "deg", and a '
+    "log needs SYS.FIT. If these are rows, label them num and den",
 }
 
 
-def _word(cell: object) -> str:
-    return text.clean(cell).lower() if isinstance(cell, str) else ""
-
-
-def refuse_table(grid: Grid, name: str) -> None:
-    """Refuse a result that describes a system, as its numbers would pass for coefficients."""
-    for line in grid[0], [row[0] for row in grid[:4]]:
-        words = "|".join(["", *map(_word, line[:9]), ""])
-        for heading, table in _TABLES.items():
-            if "|".join(["", *heading, ""]).lower() in words:
-                raise InputError(
-                    f"{name} is {table}, not a system. Give the system that it describes"
-                )
+def refuse_table(kind: Kind, name: str) -> None:
+    """Refuse a range that is no system, as its numbers would pass for coefficients."""
+    if kind not in (Kind.BLOCK, Kind.DELAYED_LOOP, Kind.OTHER):
+        instead = _INSTEAD.get(kind, "Give the system that it describes")
+        raise InputError(f"{name} is {kind.value}, not a system. {instead}")
 
 
 def split_last_row(grid: Grid, name: str, kind: str) -> tuple[Grid, object]:
@@ -58,32 +41,31 @@ def split_last_row(grid: Grid, name: str, kind: str) -> tuple[Grid, object]:
     what, spellings = _LAST_ROWS[kind]
 
     def is_that_row(row: Sequence[object]) -> bool:
-        label = _word(next((cell for cell in row if not is_blank(cell)), ""))
-        if label == DT or not re.fullmatch(rf"(?:{spellings})\s*(?:[(\[].*[)\]])?\s*[=:]?", label):
-            return label == DT == kind
+        label = word(next((cell for cell in row if not is_blank(cell)), ""))
+        if not re.fullmatch(rf"(?:{spellings})(?:{_UNIT})?\s*[=:]?", label):
+            return False
+        if label == DT or (label == DELAY and row is grid[-1]):
+            return True
         # With several coefficients, Ts is the name of an output, such as a temperature.
-        is_last = label == DELAY and row is grid[-1]
-        return is_last or sum(not is_blank(c) and not labels.is_label(c) for c in row) < 2
+        return sum(not is_blank(cell) and not labels.is_label(cell) for cell in row) < 2
 
     rows = [i for i, row in enumerate(grid) if is_that_row(row)]
     if not rows or len(grid) == 1:
         return grid, None
     label, *rest = (cell for cell in grid[rows[0]] if not is_blank(cell))
+    shown = str(label).strip()[: text.LONGEST_QUOTE]
     if rows != [len(grid) - 1] or not rest or not all(isinstance(cell, str) for cell in rest[1:]):
+        raise InputError(f"in {name}, the row {shown} must come last, and hold one {what}")
+    words = " ".join(map(word, [label, *rest[1:]]))
+    if unit := re.search(rf"(?<![^\W\d_])(?:{_SHORT_UNIT})(?![^\W\d_])", words):
         raise InputError(
-            f"in {name}, the row {str(label).strip()[:40]} must come last, and hold one {what}"
+            f"in {name}, the row {shown} is in {unit[0]}, but no unit is converted. Give the "
+            f"{what} in the model's own unit of time, usually seconds, and leave {unit[0]} out"
         )
-    if not (body := without_blank_end(grid[:-1])):
+    body = without_blank_end(grid[:-1])
+    if not body:
         raise InputError(f"{name} holds a {what}, but no system")
     return body, rest[0]
-
-
-def is_block(grid: Grid) -> bool:
-    return bool(grid and grid[0]) and _word(grid[0][0]) == CORNER and len(grid) > 1 < len(grid[0])
-
-
-def is_loop(grid: Grid) -> bool:
-    return bool(grid and grid[0]) and _word(grid[0][0]) == LOOP[0]
 
 
 def loop_rows(grid: Grid, name: str) -> list[list[float]]:
@@ -95,7 +77,7 @@ def loop_rows(grid: Grid, name: str) -> list[list[float]]:
         for i, row in enumerate(grid[1:], 2)
     ]
     if (
-        [_word(row[0]) for row in grid] != [*LOOP]
+        [word(row[0]) for row in grid] != [*LOOP]
         or [*map(len, rows)] != [len(rows[0])] * 3 + [1, 1]
         or not (any(rows[1]) and rows[4][0] > 0)
     ):
@@ -123,7 +105,7 @@ def read_state_space(grid: Grid, name: str) -> Model:
 
 
 def _count_labels(line: Sequence[object], letter: str, name: str, place: str) -> tuple[int, int]:
-    words = list(map(_word, line))
+    words = list(map(word, line))
     states = sum(word.startswith("x") for word in words)
     if states == len(words) or words != block_labels(states, letter, len(words) - states):
         raise InputError(

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ss2tf_excel.cells.ranges.block import read_block
-from ss2tf_excel.cells.ranges.grid import as_grid, read_number, rectangle
-from ss2tf_excel.cells.reading import layouts, options, shapes, systems
+from ss2tf_excel.cells.ranges.grid import as_grid, read_number, rectangle, without_blank_end
+from ss2tf_excel.cells.ranges.kinds import Kind, recognise
+from ss2tf_excel.cells.reading import options, shapes, systems
 from ss2tf_excel.cells.reading.shapes import Matrices, Wanted
 from ss2tf_excel.cells.text import NotANumber, labels
 from ss2tf_excel.errors import InputError
@@ -97,7 +98,7 @@ def _gains_alone(ranges: Ranges) -> Model | None:
 def _lone_range(ranges: Ranges, dt: float | None, instead: str | None) -> System:
     A, *_, D = ranges
     grid = rectangle(A, "A")
-    if instead and not (layouts.is_block(grid) or layouts.is_loop(grid)):
+    if instead and recognise(without_blank_end(grid)).kind not in (Kind.BLOCK, Kind.DELAYED_LOOP):
         if isinstance(grid[0][0], Exception):
             read_number(grid[0][0], "A")
         raise InputError(

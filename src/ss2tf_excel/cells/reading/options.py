@@ -77,14 +77,17 @@ def sign(value: object) -> int:
     return int(given or -1)
 
 
-def choice(value: object, name: str, among: int, *, needed: bool, shown_by: str) -> slice:
+def choice(
+    value: object, name: str, among: int, *, needed: bool, shown_by: str, hint: str = ""
+) -> slice:
     """Read which input or output is meant. `shown_by` starts the error where none is chosen."""
     if chosen := count(value, name, among):
         return slice(chosen - 1, chosen)
     if needed and among > 1:
-        raise InputError(
+        request = (
             f"{shown_by} {among} {name}s. Choose one with the {name} argument, from 1 to {among}"
         )
+        raise InputError(f"{request}. {hint}" if hint else request)
     return slice(None)
 
 

@@ -1,5 +1,6 @@
 """A range of names and their values."""
 
+import re
 from collections.abc import Collection
 from contextlib import suppress
 
@@ -19,6 +20,8 @@ from ss2tf_excel.lti.conversion.expression import RESERVED, TextError
 from ss2tf_excel.lti.numerics.rationals import as_typed
 
 _MOST = 10_000  # rows
+# Outside parameters, such text is a label. 1.5Ts is no number of teraseconds, but names a time.
+_WITH_UNIT = re.compile(rf"{labels.FIGURE}(?!Ts)(?P<prefix>{labels.PREFIX})(?P<unit>s|Hz|V|A)")
 
 
 def read_parameters(value: object, used: Collection[str]) -> dict[str, flint.fmpq]:
@@ -58,7 +61,7 @@ def read_parameters(value: object, used: Collection[str]) -> dict[str, flint.fmp
 def _value(cell: object, where: str) -> flint.fmpq:
     if not isinstance(cell, str) or text.is_number(cell):
         return as_typed(read_number(cell, where))
-    match = labels.WITH_PREFIX.fullmatch(text.clean(cell))
+    match = labels.WITH_PREFIX.fullmatch(text.clean(cell)) or _WITH_UNIT.fullmatch(text.clean(cell))
     # After a space, a letter by itself may be a unit and no prefix: 10 m.
     if match and text.is_number(match["figure"]) and (match["unit"] or not match["space"]):
         power = labels.PREFIXES.get(match["prefix"], 0)

@@ -12,14 +12,17 @@ from ss2tf_excel.cells.text import complex_numbers
 from ss2tf_excel.errors import InputError, counted
 from ss2tf_excel.lti.models import MAX_STATES
 from ss2tf_excel.lti.numerics import Complexes
+from ss2tf_excel.lti.spectrum.location import beyond_boundary
 
 _CONJUGATE = 1e-13  # Poles that differ by less, as Excel's 15 digits of text may, are a pair.
-_REAL = re.compile(r"\b(?:re|real|σ|sigma)\b")
-_IMAGINARY = re.compile(r"\b(?:im|imag|imaginary|j?ω_?d?|j?w_?d|j[wω]|j?omega_?d?)\b")
+_PART = r"(?<![^\W\d_])(?:poles?|p|s|z|eig|root)?(?:{})(?![^\W\d_])"  # as in pole_re or PoleRe
+_REAL = re.compile(_PART.format(r"re|real\w*|σ|sigma"))
+_IMAGINARY = re.compile(_PART.format(r"im|imag\w*|j?ω_?d?|j?w_?d|j[wω]|j?omega_?d?"))
+_WHOLE_POLE = re.compile(r"\b(?:real|imaginary) poles?\b")
 _POLAR = re.compile(r"\b(?:zeta|ζ|damping|[wω]_?n|natural|magnitude|radius|angle)\b")
 
 
-def read_poles(value: object, count: int) -> Complexes:
+def read_poles(value: object, count: int, dt: float | None) -> Complexes:
     """Read numbers or complex text in a line, or real and imaginary parts side by side.
 
     A complex pole gets its missing conjugate, if that makes the number of poles right.
@@ -30,6 +33,8 @@ def read_poles(value: object, count: int) -> Complexes:
     whole = [poles for poles in candidates if not np.isnan(poles).any()]
     for poles in whole:
         if len(paired := _in_pairs(poles)[0]) == count:
+            if found is None:
+                _refuse_unstable_under_headings(block, numbers, paired, dt)
             return paired
     for poles in whole:
         if len(poles) == count:
@@ -77,7 +82,10 @@ def _under_headings(block: Block, numbers: Complexes) -> Complexes | None:
     for lines, parts in (block.names[1], numbers.T), (block.names[0], numbers):
         for line in (line[-2:] for line in lines if len(parts) == 2 and len(line) >= 2):
             for (first, second), (real, imaginary) in (line, parts), (line[::-1], parts[::-1]):
-                if _REAL.search(first) and _IMAGINARY.search(second) and not parts.imag.any():
+                is_pair = bool(_REAL.search(first) and _IMAGINARY.search(second))
+                if lines is block.names[1] and not any(map(_POLAR.search, line)):
+                    is_pair = is_pair or _names_one_part(first, second)
+                if is_pair and not parts.imag.any():
                     return np.asarray(real.real + 1j * np.nan_to_num(imaginary.real))
             if any(map(_POLAR.search, line)):
                 raise InputError(
@@ -85,6 +93,25 @@ def _under_headings(block: Block, numbers: Complexes) -> Complexes | None:
                     "Give each pole's real and imaginary part"
                 )
     return None
+
+
+def _names_one_part(first: str, second: str) -> bool:
+    """Tell whether one of two headings names its part, real or imaginary, and the other none."""
+    if _WHOLE_POLE.search(f"{first} {second}") or _IMAGINARY.search(first) or _REAL.search(second):
+        return False
+    return bool(_REAL.search(first) or _IMAGINARY.search(second))
+
+
+def _refuse_unstable_under_headings(
+    block: Block, numbers: Complexes, poles: Complexes, dt: float | None
+) -> None:
+    """Refuse an unstable pole under two unknown headings. It is likelier an imaginary part."""
+    has_two_headings = numbers.shape[1] == 2 and any(len(line) > 1 for line in block.names[1])
+    if has_two_headings and not numbers.imag.any() and (beyond_boundary(poles, dt) > 0).any():
+        raise InputError(
+            "poles has an unstable pole under two headings that are not known. Use the headings "
+            '"real" and "imaginary" for parts of a pole, or leave the headings out'
+        )
 
 
 def _without_headings(numbers: Complexes, count: int) -> list[Complexes]:

@@ -15,6 +15,7 @@ from ss2tf_excel.cells.ranges.grid import (
     rectangle,
     without_blank_end,
 )
+from ss2tf_excel.cells.ranges.kinds import DELAY, DT, Kind, recognise
 from ss2tf_excel.cells.reading import layouts, options
 from ss2tf_excel.cells.reading.parameters import read_parameters
 from ss2tf_excel.cells.reading.rows import STACKED, read_rows
@@ -34,6 +35,8 @@ from ss2tf_excel.lti.models import Form, StateSpace, TransferFunction, same_time
 from ss2tf_excel.lti.numerics.polynomial import poly_of
 from ss2tf_excel.lti.numerics.rationals import as_typed, rounded
 
+OTHER_LOOPS_OPEN = "The other loops then stay open"
+
 
 def read_system(
     value: object, name: str, parameters: object = None, dt: float | None = None
@@ -42,19 +45,19 @@ def read_system(
     grid = without_blank_end(rectangle(value, name))
     if not grid:
         raise InputError(f"{name} is blank. Give a number, text in s, or the cells of a system")
-    if layouts.is_loop(grid):
+    kind = recognise(grid).kind
+    layouts.refuse_table(kind, name)
+    if kind is Kind.DELAYED_LOOP:
         N, D, E, [delay], [L] = layouts.loop_rows(grid, name)
         return System.of_loop(
             poly_of(N), poly_of(D), poly_of(E), L, _checked_delay(delay, dt, name)
         )
-    layouts.refuse_table(grid, name)
-    body, waits = layouts.split_last_row(grid, name, layouts.DELAY)
-    body, stated = layouts.split_last_row(body, name, layouts.DT)
-    if stated is None and layouts.is_block(body):  # Unlike bare rows, it is known to be continuous.
+    body, waits = layouts.split_last_row(grid, name, DELAY)
+    body, stated = layouts.split_last_row(body, name, DT)
+    if stated is None and kind is Kind.BLOCK:  # Unlike bare rows, it is known to be continuous.
         stated = 0.0
-    form, delay = _read_body(
-        value if body is grid else body, body, name, parameters, _agreed_time(stated, dt, name)
-    )
+    dt = _agreed_time(stated, dt, name)
+    form, delay = _read_body(value if body is grid else body, body, kind, name, parameters, dt)
     delay += as_typed(options.number(waits, f"the delay of {name}") or 0.0)
     return System(form, _checked_delay(rounded(delay), form.dt, name))
 
@@ -65,12 +68,12 @@ def read_form(value: object, name: str) -> Form:
 
 
 def _read_body(
-    value: object, grid: Grid, name: str, parameters: object, dt: float | None
+    value: object, grid: Grid, kind: Kind, name: str, parameters: object, dt: float | None
 ) -> tuple[Form, flint.fmpq]:
     """Read a system without its last rows. Give its form, and the delay that its text has."""
     cell = grid[0][0] if len(grid) == 1 == len(grid[0]) else None
     known, no_delay = _parameters(parameters, cell), flint.fmpq()
-    if layouts.is_block(grid):
+    if kind is Kind.BLOCK:
         return StateSpace(layouts.read_state_space(grid, name), dt), no_delay
     if isinstance(cell, str) and (constructors.is_call(cell) or _is_expression(cell)):
         with expression.located(name):
@@ -127,9 +130,11 @@ def _from_text(
     return transfer_function(tree, known, dt), delay
 
 
-def read_channel(value: object, input: object, output: object, name: str = "system") -> System:
+def read_channel(
+    value: object, input: object, output: object, name: str = "system", hint: str = ""
+) -> System:
     """Read one input and one output of a system, to be analysed."""
-    return select(read_system(value, name), input, output, one_output=True)
+    return select(read_system(value, name), input, output, one_output=True, hint=hint)
 
 
 def read_one_input(value: object, name: str, *, one_output: bool = False) -> System:
@@ -174,10 +179,12 @@ def select(
     one_input: bool = True,
     one_output: bool = False,
     ranges: bool = False,
+    hint: str = "",
 ) -> System:
     """Keep the chosen input and output, or all where none is chosen and none need be.
 
-    With `ranges`, the form was given as A, B and C, so an error may speak of those.
+    With `ranges`, the form was given as A, B and C, so an error may speak of those. `hint` ends
+    the error that asks for a choice.
     """
     outputs, inputs = system.form.shape
     by_input = by_output = "the block has"
@@ -186,8 +193,10 @@ def select(
         by_output = f"C has {outputs} rows, so the model has"
     elif isinstance(system.form, TransferFunction):
         by_output = f"without the labels of SYS.SS, {outputs + 1} rows are a denominator and"
-    columns = options.choice(input, "input", inputs, needed=one_input, shown_by=by_input)
-    rows = options.choice(output, "output", outputs, needed=one_output, shown_by=by_output)
+    columns = options.choice(input, "input", inputs, needed=one_input, shown_by=by_input, hint=hint)
+    rows = options.choice(
+        output, "output", outputs, needed=one_output, shown_by=by_output, hint=hint
+    )
     return system._replace(form=system.form.part(rows, columns))
 
 
@@ -201,7 +210,7 @@ def is_omitted(value: object, *, one_cell: bool = False) -> bool:
 
 def _is_expression(cell: str) -> bool:
     """Tell text in s from a matrix pasted as text."""
-    if text.is_number(cell) or re.search(r"[{\t]|array\(|matrix\(", cell):
+    if text.is_number(cell) or re.search(r"(?<!\^)\{|\t|array\(|matrix\(", cell):
         return False
     try:
         entries = pasted.split(cell)

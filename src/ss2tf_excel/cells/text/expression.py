@@ -25,10 +25,10 @@ _RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 NAME = rf"[^\W\d{_RAISED}][^\W{_RAISED}]*'*"
 _TOKEN = re.compile(
     r"[^\S\r\n]*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
-    rf"|(?P<name>{NAME})|(?P<raised>⁻?[{_RAISED[1:]}]+)|(?P<sign>\*\*|[-+*/^(),×·\[\]])|(?P<other>.))",
+    rf"|(?P<name>{NAME})|(?P<raised>⁻?[{_RAISED[1:]}]+)|(?P<sign>\*\*|[-+*/^(),×·\[\]{{}}])|(?P<other>.))",
     re.DOTALL,
 )
-_SAME_SIGN = {"**": "^", "×": "*", "·": "*", "[": "(", "]": ")"}
+_SAME_SIGN = {"**": "^", "×": "*", "·": "*", "[": "(", "]": ")", "{": "(", "}": ")"}
 _TITLE = re.compile(rf"\s*{NAME}\s*(?:\(\s*[sz]\s*\)\s*)?=")
 # These would otherwise be read as a name times a bracket.
 _OTHER_FUNCTIONS = re.compile(
@@ -226,5 +226,5 @@ class _Parser:
 
     def _close(self, opening: _Token) -> None:
         closing = self.expect(")")
-        if opening.text + closing.text not in ("()", "[]"):
+        if opening.text + closing.text not in ("()", "[]", "{}"):
             raise TextError(closing.place, f"{closing.text} cannot close {opening.text}")

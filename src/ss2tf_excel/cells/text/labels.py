@@ -10,10 +10,9 @@ _NUMBER_LIKE = re.compile(
 # A number with a prefix or a unit, as in 10k or 100 nF. Letter case counts.
 PREFIXES = {"f": -15, "p": -12, "n": -9, "m": -3, "k": 3, "M": 6, "G": 9, "T": 12}
 PREFIXES |= dict.fromkeys("u\u00b5\u03bc", -6)  # also the micro sign, and Greek mu
-WITH_PREFIX = re.compile(
-    r"(?P<figure>[+-]?[0-9.,]+(?:[eE][+-]?[0-9]+)?)(?P<space>\s*)"
-    rf"(?P<prefix>[{''.join(PREFIXES)}]?)(?P<unit>[\u03a9\u2126FH]|[oO]hms?|)"
-)
+FIGURE = r"(?P<figure>[+-]?[0-9.,]+(?:[eE][+-]?[0-9]+)?)(?P<space>\s*)"
+PREFIX = f"[{''.join(PREFIXES)}]?"
+WITH_PREFIX = re.compile(rf"{FIGURE}(?P<prefix>{PREFIX})(?P<unit>[\u03a9\u2126FH]|[oO]hms?|)")
 _IN_A_CONSTANT = re.compile(r"(?<![^\W\d])(?:pi\b|(?:sqrt|exp|log|sin|cos|tan)(?=\s*\())")
 _LONGEST = 1000  # characters of a label that are searched
 

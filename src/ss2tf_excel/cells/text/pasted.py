@@ -22,6 +22,10 @@ _DIAGONAL = re.compile(r"(?:(?:np|numpy)\.)?diag\s*\((.*)\)", re.DOTALL)
 _IDENTITY = re.compile(
     r"(?:(\S+?)\s*\*\s*)?(?:(?:np|numpy)\.)?(?:eye|identity)\s*\(\s*([1-9][0-9]{0,2})\s*\)"
 )
+_FILLED = re.compile(
+    r"(?:(?P<scale>\S+?)\s*\*\s*)?(?P<numpy>(?:np|numpy)\.)?(?P<name>zeros|ones)\s*\(\s*[(\[]?\s*"
+    r"(?P<rows>[1-9][0-9]{0,2})\s*(?:[, ]\s*(?P<columns>[1-9][0-9]{0,2})\s*)?[)\]]?\s*\)"
+)
 _TRANSPOSED = re.compile(r"(?:\.?'|\.T|\.transpose\(\))\Z")
 _COMMENT = re.compile(
     r"(?m)^ *%\{ *$(?s:(?!%\{).)*?^ *%\} *$|\(\*(?s:(?!\(\*).)*?\*\)|(?<![\w.])[%#].*"
@@ -57,6 +61,8 @@ def split(cell: str, *, symbols: bool = False) -> Entries | None:
     code = re.sub(r"//\s*MatrixForm\Z", "", code.removesuffix(";").rstrip()).rstrip()
     if identity := _IDENTITY.fullmatch(code):
         code = f"diag([{' '.join([identity[1] or '1'] * int(identity[2]))}])"
+    if filled := _FILLED.fullmatch(code):
+        return _filled(filled) if symbols else _numbers(_filled(filled))
     if diagonal := _DIAGONAL.fullmatch(code):
         return _diagonal(split(diagonal[1], symbols=symbols) if "diag" not in diagonal[1] else None)
     if code.startswith(("[", "{")) or _ARRAY.match(code):
@@ -67,6 +73,15 @@ def split(cell: str, *, symbols: bool = False) -> Entries | None:
         return _tabbed(plain)
     # Outside source code, a % or a # starts no comment.
     return _display(plain.strip()) if text.holds_several(plain) else None
+
+
+def _filled(call: re.Match[str]) -> Entries:
+    """Write out zeros(m,n) or ones(m,n). One size is a square in MATLAB, and a vector in NumPy."""
+    rows, columns = int(call["rows"]), int(call["columns"] or call["rows"])
+    if call["numpy"] and not call["columns"]:
+        rows = 1
+    entry = (call["scale"] or "1") if call["name"] == "ones" else "0"
+    return [[entry] * columns for _ in range(rows)]
 
 
 def _diagonal(vector: Entries | None) -> Entries:

@@ -2,13 +2,14 @@
 
 import difflib
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 
 from ss2tf_excel.cells import Cell, Rectangle, text
 from ss2tf_excel.cells.ranges.grid import cell_error, is_blank, rectangle
 from ss2tf_excel.cells.reading import options
-from ss2tf_excel.cells.reading.systems import read_system, select
+from ss2tf_excel.cells.reading.systems import OTHER_LOOPS_OPEN, read_system, select
 from ss2tf_excel.cells.writing import layout
 from ss2tf_excel.cells.writing.tables import read_band, read_unit
 from ss2tf_excel.errors import SENTENCE, InputError, NumericError, OutOfTime, Refusal, TooLarge
@@ -41,6 +42,7 @@ _NAMES = (
 )
 _OF_A_DELAYED_LOOP = "stability", "dc_gain", *GAIN_FACTS, *ALL_STEP_FACTS
 _LABELS = [name.replace("_", " ") for name in _NAMES]
+_WITHOUT_SPACES = {name.replace("_", ""): name for name in _NAMES}
 _MOST = 10_000  # cells
 
 
@@ -59,7 +61,9 @@ def named_facts(
         # No sentence beneath, which would spill into the next row of a sweep.
         return [[refusal.kind(SENTENCE + str(refusal)) for _ in row] for row in asked]
     one = bool(wanted.difference(_OF_ALL_CHANNELS))
-    found = _Facts(select(whole, input, output, one_input=one, one_output=one), wanted, width)
+    hint = OTHER_LOOPS_OPEN if wanted.intersection(["closed_loop", *MARGINS]) else ""
+    chosen = select(whole, input, output, one_input=one, one_output=one, hint=hint)
+    found = _Facts(chosen, wanted, width)
     cells = {name: _cell(found, name, radians) for name in _NAMES if name in wanted}
     return [[cells.get(name, "") for name in row] for row in asked]
 
@@ -74,10 +78,12 @@ def _read_names(value: object) -> list[list[str]]:
         if isinstance(cell, Exception):
             raise cell_error(cell, "facts")
         label = " ".join(text.clean(str(cell)).lower().split())
-        if not is_blank(cell) and label not in _LABELS:
-            [nearest] = difflib.get_close_matches(label[: text.LONGEST_QUOTE], _LABELS, 1, 0)
-            raise InputError(f'there is no fact {options.show(cell)}. Is "{nearest}" meant?')
-        return "" if is_blank(cell) else label.replace(" ", "_")
+        if is_blank(cell):
+            return ""
+        if known := _WITHOUT_SPACES.get(re.sub(r"[-_ ]", "", label)):
+            return known
+        [nearest] = difflib.get_close_matches(label[: text.LONGEST_QUOTE], _LABELS, 1, 0)
+        raise InputError(f'there is no fact {options.show(cell)}. Is "{nearest}" meant?')
 
     names = [list(map(name, row)) for row in grid]
     if not any(map(any, names)):

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cache
 
 from ss2tf_excel.cells import Rectangle
-from ss2tf_excel.cells.reading.layouts import LOOP
+from ss2tf_excel.cells.ranges.kinds import LOOP
 from ss2tf_excel.cells.writing import layout
 from ss2tf_excel.errors import NumericError, TooLarge
 from ss2tf_excel.lti.conversion.convert import Conversion, Method

@@ -142,7 +142,8 @@ class Algebra:
             name for name in (*self.parameters, *VARIABLES) if name.lower() == node.text.lower()
         ]
         advice = f"Is {alike[0]} meant?" if alike else "Give its value in the parameters of SYS.TF"
-        advice += ". A delay e^(-L*s) must multiply the whole text" * (node.text == "e")
+        if node.text == "e":
+            advice += ". A delay needs brackets, as in e^(-5*s), and must multiply the whole text"
         raise TextError(node.place, f"the name {node.text[:40]} has no value. {advice}")
 
     def _checked(self, node: Node, top: Multi, bottom: Multi) -> Ratio:
