@@ -105,12 +105,17 @@ def test_the_job_with_dead_time_and_its_tuning_rules(tmp_path):
     assert [round(x) for [x] in values(report.output, "P1:P3")] == [4, 0, 58]
 
 
-def test_the_recipe_for_a_sweep(tmp_path):
+@pytest.mark.parametrize(
+    ("gain", "loop", "passes"),
+    [(4, None, True), (32, None, False), (0, None, False), (5, "(s+1)^2/s^3", True)],
+)
+def test_the_recipe_for_a_sweep(gain, loop, passes, tmp_path):
     recipe = PAGES[ROOT / "docs" / "recipes.md"].split("```")[1]
-    sheet = dict(re.findall(r"([A-E][12])  (\S.*?)(?:     |\n)", recipe))
-    for gain, passes in (4, True), (32, False):
-        report = recalculate(write(tmp_path / "book.xlsx", sheet | {"A2": gain}))
-        assert values(report.output, "E2") is passes and not report.doubts + report.failures
+    if loop:
+        recipe = recipe.replace("1000/(s(s^2+30s+700))", loop)
+    sheet = dict(re.findall(r"([A-F][12])  (\S.*?)(?:     |\n)", recipe))
+    report = recalculate(write(tmp_path / "book.xlsx", sheet | {"A2": gain}))
+    assert values(report.output, "F2") is passes and not report.doubts + report.failures
 
 
 def test_links_lead_somewhere():
