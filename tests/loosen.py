@@ -54,7 +54,7 @@ TOLERANCES = {
     "delay/steps": "*_MAX_DIFFERENCE *_GROSS_DIFFERENCE *_SMOOTH",
     "frequency/encirclements": "*_MAX_TURN *_MAX_CHORD",
     "delay/response": "*_NOISE /_LEAST_FINAL *_AT_JUMP *_SUDDEN",
-    "delay/fit": "/_SIGNIFICANT *_MAX_GAIN_ERROR",
+    "identification/fit": "/_SIGNIFICANT *_MAX_GAIN_ERROR",
     "design/locus/branches": "*_SAME_GAIN *_MEET",
     "design/locus/poles": "/_FACTOR_ERROR",
     "design/placement": "*MAX_PLACEMENT_ERROR *_CLOSE",

@@ -14,7 +14,7 @@ from support.models import TWO_STATE
 from support.results import assert_plain, failed, sentence
 
 from ss2tf_excel.errors import EXCEL_ERRORS
-from ss2tf_excel.lti.conversion.convert import Method
+from ss2tf_excel.lti.conversion.ss2tf import Method
 from ss2tf_excel.lti.transform.sampling import Sampling
 from ss2tf_excel.udfs import FUNCTIONS, ss2tf, ss2zpk, sys_feedback, sys_ss
 from ss2tf_excel.udfs.cache import RESULTS, Cache

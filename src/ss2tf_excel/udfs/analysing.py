@@ -1,7 +1,12 @@
 """The functions that describe a system given as one argument."""
 
 from ss2tf_excel.cells import Rectangle
-from ss2tf_excel.cells.reading.systems import OTHER_LOOPS_OPEN, read_channel, read_system, select
+from ss2tf_excel.cells.reading.system.systems import (
+    OTHER_LOOPS_OPEN,
+    read_channel,
+    read_system,
+    select,
+)
 from ss2tf_excel.cells.writing import tables
 from ss2tf_excel.cells.writing.layout import SKIPPED
 from ss2tf_excel.cells.writing.named_facts import named_facts

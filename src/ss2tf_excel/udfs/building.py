@@ -1,22 +1,23 @@
 """The functions that make a system, join systems, and sample one."""
 
 from ss2tf_excel.cells import SECTIONS, Rectangle
-from ss2tf_excel.cells.reading import options, sampling
-from ss2tf_excel.cells.reading.log import read_log
-from ss2tf_excel.cells.reading.model import read_ranges
-from ss2tf_excel.cells.reading.systems import (
-    is_omitted,
+from ss2tf_excel.cells.ranges.grid import is_omitted
+from ss2tf_excel.cells.reading import options
+from ss2tf_excel.cells.reading.design import sampling
+from ss2tf_excel.cells.reading.model.matrices import read_ranges
+from ss2tf_excel.cells.reading.signals.log import read_log
+from ss2tf_excel.cells.reading.system.systems import (
     read_one_input,
     read_parts,
     read_system,
     select,
 )
 from ss2tf_excel.cells.writing import layout, tables
+from ss2tf_excel.lti.analysis.connections import feedback, parallel, series
 from ss2tf_excel.lti.channels import as_transfer_function
 from ss2tf_excel.lti.delay import System
-from ss2tf_excel.lti.delay.connections import feedback, parallel, series
-from ss2tf_excel.lti.delay.fit import Process, fit
 from ss2tf_excel.lti.delay.sampling import discretize_delayed, in_samples
+from ss2tf_excel.lti.identification.fit import Process, fit
 from ss2tf_excel.lti.models.realization import as_state_space
 from ss2tf_excel.lti.transform.sections import Precision, sections
 from ss2tf_excel.udfs.registration import worksheet_function

@@ -2,12 +2,12 @@
 
 from ss2tf_excel.cells import Rectangle
 from ss2tf_excel.cells.reading import options
-from ss2tf_excel.cells.reading.model import read_ranges
-from ss2tf_excel.cells.reading.systems import read_form, read_one_input
+from ss2tf_excel.cells.reading.model.matrices import read_ranges
+from ss2tf_excel.cells.reading.system.systems import read_form, read_one_input
 from ss2tf_excel.cells.writing import formula_text, symbolic
 from ss2tf_excel.cells.writing.layout import Layout, coefficients, realization
 from ss2tf_excel.lti.channels import channel_of
-from ss2tf_excel.lti.conversion.convert import Method
+from ss2tf_excel.lti.conversion.ss2tf import Method
 from ss2tf_excel.lti.models.realization import as_state_space, check_proper
 from ss2tf_excel.lti.spectrum.minimal import minimal_rows
 from ss2tf_excel.udfs.registration import worksheet_function

@@ -1,7 +1,7 @@
 """The functions that describe a model given as four ranges."""
 
 from ss2tf_excel.cells import Rectangle
-from ss2tf_excel.cells.reading.model import read_ranges
+from ss2tf_excel.cells.reading.model.matrices import read_ranges
 from ss2tf_excel.cells.writing import tables
 from ss2tf_excel.cells.writing.layout import NUM
 from ss2tf_excel.cells.writing.summary import summary

@@ -1,9 +1,15 @@
 """The functions that design with a block's own states. The law is u = −Kx."""
 
 from ss2tf_excel.cells import Rectangle
-from ss2tf_excel.cells.reading import design, options
-from ss2tf_excel.cells.reading.poles import read_poles
-from ss2tf_excel.cells.reading.systems import read_states, select
+from ss2tf_excel.cells.reading import options
+from ss2tf_excel.cells.reading.design.gains import (
+    read_cross_weight,
+    read_matrix,
+    read_noise_inputs,
+    read_weight,
+)
+from ss2tf_excel.cells.reading.design.poles import read_poles
+from ss2tf_excel.cells.reading.system.systems import read_states, select
 from ss2tf_excel.cells.writing import layout, tables
 from ss2tf_excel.lti.delay import System
 from ss2tf_excel.lti.design import closing
@@ -51,10 +57,10 @@ def sys_lqr(system: object, Q: object, R: object, N: object) -> Rectangle:
     form = read_states(system)
     states, inputs = form.model.B.shape
     weights = (
-        design.read_weight(Q, "Q", states, "state"),
-        design.read_weight(R, "R", inputs, "input"),
+        read_weight(Q, "Q", states, "state"),
+        read_weight(R, "R", inputs, "input"),
     )
-    return layout.numbers(lqr(form, *weights, design.read_cross_weight(N, states, inputs)))
+    return layout.numbers(lqr(form, *weights, read_cross_weight(N, states, inputs)))
 
 
 @worksheet_function(
@@ -68,9 +74,9 @@ def sys_kalman(system: object, Q: object, R: object, G: object, gain: object) ->
     """Gives the steady Kalman gain L, a column per output."""
     form = read_states(system)
     outputs, states = form.model.C.shape
-    entry = design.read_noise_inputs(G, states)
+    entry = read_noise_inputs(G, states)
     size, each = (states, "state") if entry is None else (entry.shape[1], "column of G")
-    noises = design.read_weight(Q, "Q", size, each), design.read_weight(R, "R", outputs, "output")
+    noises = read_weight(Q, "Q", size, each), read_weight(R, "R", outputs, "output")
     update = options.word(gain, "gain", ("predictor", "filter")) == "filter"
     return layout.numbers(kalman(form, *noises, entry, update=update))
 
@@ -88,9 +94,7 @@ def sys_regulator(system: object, K: object, L: object) -> Rectangle:
     return path of SYS.FEEDBACK."""
     form = read_states(system)
     gains = _read_feedback(K, form)
-    observer = design.read_matrix(
-        L, "L", form.model.C.T.shape, "a row per state and a column per output"
-    )
+    observer = read_matrix(L, "L", form.model.C.T.shape, "a row per state and a column per output")
     return layout.system(System(closing.regulator(form, gains, observer)))
 
 
@@ -102,11 +106,9 @@ def sys_regulator(system: object, K: object, L: object) -> Rectangle:
 def sys_initial(system: object, x0: object, times: object, output: object) -> Rectangle:
     """Tabulates a system's response from a state at time 0, with no input."""
     form = as_state_space(select(System(read_states(system)), None, output, one_input=False).form)
-    start = design.read_matrix(x0, "x0", (form.model.states, 1), "a value per state")
+    start = read_matrix(x0, "x0", (form.model.states, 1), "a value per state")
     return tables.initial_response(form, start, times)
 
 
 def _read_feedback(K: object, form: StateSpace) -> Reals:
-    return design.read_matrix(
-        K, "K", form.model.B.T.shape, "a row per input and a column per state"
-    )
+    return read_matrix(K, "K", form.model.B.T.shape, "a row per input and a column per state")

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.results import failed, sentence
 
-from ss2tf_excel.cells.reading.shapes import Wanted, agreeing
+from ss2tf_excel.cells.reading.model.shapes import Wanted, agreeing
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.udfs import ss2tf, ss2zpk, ss_bode, ss_step, tf_text
 

@@ -10,7 +10,7 @@ from support.results import assert_plain, facts, near, sentence
 
 from ss2tf_excel import cli, udfs
 from ss2tf_excel.cells.writing import named_facts
-from ss2tf_excel.lti.delay.analysis import Analysis
+from ss2tf_excel.lti.analysis.rational import Analysis
 from ss2tf_excel.udfs import sys_c2d, sys_feedback, sys_get, sys_ss, sys_tf
 from ss2tf_excel.workbook.commands import recalculate
 

@@ -6,7 +6,7 @@ import pytest
 from support.results import columns, facts, zpk
 
 from ss2tf_excel.lti.channels.resolvent import by_horner
-from ss2tf_excel.lti.numerics.polynomial import poly_of
+from ss2tf_excel.lti.numerics.polynomial import from_coefficients
 from ss2tf_excel.udfs import ss2tf_info, ss2zpk, sys_bode
 
 
@@ -45,5 +45,7 @@ def test_a_large_model_whose_eigenvalues_show_no_rounding(inside, verdict):
 
 @pytest.mark.parametrize(("size", "accepted"), [(1e-270, True), (1e-273, False)])
 def test_a_value_near_underflow_is_not_trusted_to_doubles(size, accepted):
-    [value] = by_horner([poly_of([size]), poly_of([1, 1])], np.array([1j]), np.ones(1))
+    [value] = by_horner(
+        [from_coefficients([size]), from_coefficients([1, 1])], np.array([1j]), np.ones(1)
+    )
     assert np.isfinite(value) == accepted

@@ -5,12 +5,16 @@ import pytest
 
 from ss2tf_excel.lti.models import Model, is_whole, same_time
 from ss2tf_excel.lti.models.perturbation import is_whole_row, perturbed, perturbed_integers
-from ss2tf_excel.lti.numerics.polynomial import poly_of
+from ss2tf_excel.lti.numerics.polynomial import from_coefficients
 
 
 @pytest.mark.parametrize(("number", "expected"), [(1e15 - 1, True), (1e15, False), (0.5, False)])
 def test_a_whole_number_has_at_most_15_digits(number, expected):
-    assert is_whole(np.array([[1, number]])) is is_whole_row(poly_of([1, number])) is expected
+    assert (
+        is_whole(np.array([[1, number]]))
+        is is_whole_row(from_coefficients([1, number]))
+        is expected
+    )
 
 
 @pytest.mark.parametrize(("apart", "expected"), [(5e-15, True), (2e-14, False)])

@@ -7,7 +7,12 @@ import pytest
 
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.numerics import Poly
-from ss2tf_excel.lti.numerics.polynomial import cancelled, newton_polygon, poly_of, substituted
+from ss2tf_excel.lti.numerics.polynomial import (
+    cancelled,
+    from_coefficients,
+    newton_polygon,
+    substituted,
+)
 from ss2tf_excel.lti.numerics.rationals import exactly, is_rounding_error, log_of, rounded
 
 
@@ -35,9 +40,9 @@ def test_cancelling_keeps_the_leading_coefficients():
 
 
 def test_a_substitution():
-    assert substituted(poly_of([1, 0, 2]), poly_of([1, -1]), poly_of([1, 1]), 2) == poly_of(
-        [3, 2, 3]
-    )
+    assert substituted(
+        from_coefficients([1, 0, 2]), from_coefficients([1, -1]), from_coefficients([1, 1]), 2
+    ) == from_coefficients([3, 2, 3])
 
 
 def test_the_newton_polygon_leaves_out_what_lies_below_it():

@@ -8,7 +8,7 @@ import pytest
 
 from ss2tf_excel.lti.numerics import Poly
 from ss2tf_excel.lti.numerics.bracket import root_between
-from ss2tf_excel.lti.numerics.polynomial import poly_with, value_at
+from ss2tf_excel.lti.numerics.polynomial import from_roots, value_at
 from ss2tf_excel.lti.numerics.rationals import exactly
 from ss2tf_excel.lti.numerics.roots import logarithms, roots
 
@@ -16,7 +16,7 @@ from ss2tf_excel.lti.numerics.roots import logarithms, roots
 @pytest.mark.parametrize("gap", [4e-10, 8e-10, 1e-3])
 def test_guesses_beside_close_roots_are_corrected_to_the_last_digit(gap):
     true = np.array([1, 1 + gap], dtype=complex)
-    found = roots(poly_with(true.tolist()), true + np.array([1.5e-11, -1.5e-11]))
+    found = roots(from_roots(true.tolist()), true + np.array([1.5e-11, -1.5e-11]))
     assert abs(np.sort(found.real) - true).max() < 5e-16
 
 

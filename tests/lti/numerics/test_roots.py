@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from support.results import calls_of, sentence, zpk
 
 from ss2tf_excel.lti.numerics import Poly, roots
-from ss2tf_excel.lti.numerics.polynomial import poly_of
+from ss2tf_excel.lti.numerics.polynomial import from_coefficients
 from ss2tf_excel.lti.numerics.rationals import exactly
 from ss2tf_excel.udfs import sys_zpk
 
 
 def with_roots(*values):
-    return math.prod(poly_of([1, -x]) for x in values)
+    return math.prod(from_coefficients([1, -x]) for x in values)
 
 
 def test_repeated_roots_and_roots_at_0():

@@ -8,14 +8,16 @@ import pytest
 from ss2tf_excel.lti.channels import channel_of
 from ss2tf_excel.lti.channels.channel import RootKind
 from ss2tf_excel.lti.models import TransferFunction
-from ss2tf_excel.lti.numerics.polynomial import poly_of
+from ss2tf_excel.lti.numerics.polynomial import from_coefficients
 from ss2tf_excel.lti.spectrum.location import Region, locate
 from ss2tf_excel.lti.spectrum.root_counts import count_roots_by_region
 
 
 def counts(row, dt=None):
     with np.errstate(all="ignore"):
-        system = channel_of(TransferFunction([poly_of([1])], poly_of(list(row)), dt))
+        system = channel_of(
+            TransferFunction([from_coefficients([1])], from_coefficients(list(row)), dt)
+        )
         return count_roots_by_region(system, RootKind.POLES), Counter(
             locate(system, RootKind.POLES).regions.tolist()
         )

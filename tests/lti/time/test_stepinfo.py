@@ -10,7 +10,7 @@ from scipy import optimize, signal, stats
 from support.plants import dense_times, random_plant, rows_of, true_step
 from support.results import calls_of, columns, facts, near, sentence
 
-from ss2tf_excel.cells.reading.systems import read_form
+from ss2tf_excel.cells.reading.system.systems import read_form
 from ss2tf_excel.lti.channels import channel_of
 from ss2tf_excel.lti.time.stepinfo import STEP_FACTS, step_facts
 from ss2tf_excel.lti.time.transient import Transient

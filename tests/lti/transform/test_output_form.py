@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 from support.results import columns, facts, sentence
 
-from ss2tf_excel.cells.reading.systems import read_form
+from ss2tf_excel.cells.reading.system.systems import read_form
 from ss2tf_excel.lti.channels import channel_of
 from ss2tf_excel.lti.numerics.rationals import exactly
 from ss2tf_excel.lti.rounding import representation

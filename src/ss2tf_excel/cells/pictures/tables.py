@@ -13,14 +13,14 @@ from ss2tf_excel.cells.ranges.grid import (
     Grid,
     is_blank,
     is_empty,
+    is_omitted,
     read_number,
     rectangle,
     without_blank_end,
 )
 from ss2tf_excel.cells.ranges.kinds import LEAST_MEASUREMENTS, Kind
 from ss2tf_excel.cells.reading import options
-from ss2tf_excel.cells.reading.points import MAX_SAMPLES
-from ss2tf_excel.cells.reading.systems import is_omitted
+from ss2tf_excel.cells.reading.signals.points import MAX_SAMPLES
 from ss2tf_excel.cells.text import headings
 from ss2tf_excel.errors import InputError, excel_kind
 from ss2tf_excel.lti.numerics import Reals

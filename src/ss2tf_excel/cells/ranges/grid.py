@@ -76,3 +76,14 @@ def without_blank_end(grid: Grid) -> Grid:
     while width and is_empty([row[width - 1] for row in rows]):
         width -= 1
     return rows if not rows or width == len(rows[0]) else [row[:width] for row in rows]
+
+
+def is_omitted(value: object, *, one_cell: bool = False) -> bool:
+    """Tell whether an argument is left out or blank.
+
+    With `one_cell`, a larger range of blanks does not count: it has probably slipped.
+    """
+    grid = as_grid(value)
+    return all(is_empty(as_grid(row)[0]) for row in grid) and not (
+        one_cell and len(grid) * len(grid[0]) > 1
+    )

@@ -11,7 +11,7 @@ from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.conversion.expression import MAX_DEGREE, Parameters, TextError
 from ss2tf_excel.lti.models import TransferFunction
 from ss2tf_excel.lti.numerics import Poly
-from ss2tf_excel.lti.numerics.polynomial import from_roots
+from ss2tf_excel.lti.numerics.polynomial import from_exact_roots
 from ss2tf_excel.lti.numerics.rationals import rounded
 
 _CALL = re.compile(
@@ -108,4 +108,4 @@ def _with_roots(roots: list[expression.Complex], where: str) -> Poly:
                 f"{where}: {rounded(real):.6g}{rounded(imaginary):+.6g}i has no conjugate. "
                 "Complex roots come in pairs"
             )
-    return from_roots(roots)
+    return from_exact_roots(roots)

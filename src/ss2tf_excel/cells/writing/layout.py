@@ -8,7 +8,7 @@ import numpy as np
 
 from ss2tf_excel.cells import Cell, Rectangle
 from ss2tf_excel.cells.ranges.kinds import CORNER, DELAY, DT, LOOP
-from ss2tf_excel.cells.reading.layouts import block_labels
+from ss2tf_excel.cells.reading.system.layouts import block_labels
 from ss2tf_excel.lti.delay import System
 from ss2tf_excel.lti.models import Model, Rows, TransferFunction
 from ss2tf_excel.lti.models.realization import as_state_space

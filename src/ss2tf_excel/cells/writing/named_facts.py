@@ -9,14 +9,14 @@ from functools import cached_property
 from ss2tf_excel.cells import Cell, Rectangle, text
 from ss2tf_excel.cells.ranges.grid import cell_error, is_blank, rectangle
 from ss2tf_excel.cells.reading import options
-from ss2tf_excel.cells.reading.systems import OTHER_LOOPS_OPEN, read_system, select
+from ss2tf_excel.cells.reading.system.systems import OTHER_LOOPS_OPEN, read_system, select
 from ss2tf_excel.cells.writing import layout
 from ss2tf_excel.cells.writing.tables import read_band, read_unit
 from ss2tf_excel.errors import SENTENCE, InputError, NumericError, OutOfTime, Refusal, TooLarge
+from ss2tf_excel.lti.analysis.delayed_loop import analysis_of
+from ss2tf_excel.lti.analysis.rational import Analysis
 from ss2tf_excel.lti.channels.channel import sensitivity_error
 from ss2tf_excel.lti.delay import System
-from ss2tf_excel.lti.delay.analysis import Analysis
-from ss2tf_excel.lti.delay.loop import analysis_of
 from ss2tf_excel.lti.frequency.bandwidth import GAIN_FACTS
 from ss2tf_excel.lti.frequency.margins import MARGINS
 from ss2tf_excel.lti.models import StateSpace

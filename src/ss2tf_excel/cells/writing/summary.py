@@ -8,9 +8,9 @@ from ss2tf_excel.cells import Rectangle
 from ss2tf_excel.cells.ranges.kinds import LOOP
 from ss2tf_excel.cells.writing import layout
 from ss2tf_excel.errors import NumericError, TooLarge
-from ss2tf_excel.lti.conversion.convert import Conversion, Method
+from ss2tf_excel.lti.analysis.delayed_loop import analysis_of
+from ss2tf_excel.lti.conversion.ss2tf import Conversion, Method
 from ss2tf_excel.lti.delay import System
-from ss2tf_excel.lti.delay.loop import analysis_of
 from ss2tf_excel.lti.models.perturbation import AS_STORED
 from ss2tf_excel.lti.numerics.rationals import double_or_nan
 from ss2tf_excel.lti.rounding import representation, warnings

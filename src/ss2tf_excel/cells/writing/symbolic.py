@@ -4,9 +4,9 @@ import numpy as np
 
 from ss2tf_excel.cells import Rectangle
 from ss2tf_excel.cells.reading import options
-from ss2tf_excel.cells.reading.entries import numbered
-from ss2tf_excel.cells.reading.model import Ranges, read_matrices
-from ss2tf_excel.cells.reading.parameters import read_parameters
+from ss2tf_excel.cells.reading.model.entries import numbered
+from ss2tf_excel.cells.reading.model.matrices import Ranges, read_matrices
+from ss2tf_excel.cells.reading.system.parameters import read_parameters
 from ss2tf_excel.cells.text import expression
 from ss2tf_excel.lti.conversion.expression import Node, Operation
 from ss2tf_excel.lti.conversion.symbolic import symbolic_rows

@@ -5,15 +5,16 @@ import math
 import numpy as np
 
 from ss2tf_excel.cells import IN_FREQUENCY, IN_PLANE, IN_TIME, ROOTS, Rectangle
-from ss2tf_excel.cells.reading import options, points
-from ss2tf_excel.cells.reading.layouts import block_labels
+from ss2tf_excel.cells.reading import options
+from ss2tf_excel.cells.reading.signals import points
+from ss2tf_excel.cells.reading.system.layouts import block_labels
 from ss2tf_excel.cells.writing import layout
 from ss2tf_excel.cells.writing.layout import Gap
 from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.analysis.delayed_loop import analysis_of
 from ss2tf_excel.lti.channels import channel_of
 from ss2tf_excel.lti.channels.channel import Channel, RootKind, sensitivity_error
 from ss2tf_excel.lti.delay import System
-from ss2tf_excel.lti.delay.loop import analysis_of
 from ss2tf_excel.lti.design.locus import root_locus
 from ss2tf_excel.lti.frequency.margins import MARGINS
 from ss2tf_excel.lti.models import StateSpace

@@ -6,10 +6,10 @@ It wraps a form from `models`, matrices or rows alike, and remembers what was wo
 from ss2tf_excel.lti.channels.channel import Channel
 from ss2tf_excel.lti.channels.rational import RationalChannel
 from ss2tf_excel.lti.channels.state_space import StateSpaceChannel
-from ss2tf_excel.lti.conversion.convert import Method
+from ss2tf_excel.lti.conversion.ss2tf import Method
 from ss2tf_excel.lti.models import Form, StateSpace, TransferFunction
 from ss2tf_excel.lti.numerics import Poly
-from ss2tf_excel.lti.numerics.polynomial import poly_of
+from ss2tf_excel.lti.numerics.polynomial import from_coefficients
 
 
 def channel_of(form: Form) -> Channel:
@@ -17,7 +17,9 @@ def channel_of(form: Form) -> Channel:
     if isinstance(form, StateSpace):
         if not form.is_gain:
             return StateSpaceChannel(form)
-        form = TransferFunction([poly_of(d) for d in form.model.D.tolist()], Poly([1]), form.dt)
+        form = TransferFunction(
+            [from_coefficients(d) for d in form.model.D.tolist()], Poly([1]), form.dt
+        )
     return RationalChannel(form)
 
 
@@ -30,5 +32,5 @@ def as_transfer_function(form: Form) -> TransferFunction:
     """Give the rows of a form with one input. A block is converted, or refused, as in SS2TF."""
     if isinstance(form, TransferFunction):
         return form
-    *numerators, denominator = map(poly_of, channel_of(form).converted(Method.AUTO).rows)
+    *numerators, denominator = map(from_coefficients, channel_of(form).converted(Method.AUTO).rows)
     return TransferFunction(numerators, denominator, form.dt)

@@ -11,7 +11,7 @@ import flint
 import numpy as np
 
 from ss2tf_excel.errors import NumericError
-from ss2tf_excel.lti.conversion.convert import Conversion, Method
+from ss2tf_excel.lti.conversion.ss2tf import Conversion, Method
 from ss2tf_excel.lti.models import Form, Model, StateSpace
 from ss2tf_excel.lti.models.matrices import SMALL
 from ss2tf_excel.lti.models.perturbation import AS_STORED, COPIES, MORE_COPIES

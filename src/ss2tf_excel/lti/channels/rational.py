@@ -7,12 +7,17 @@ import numpy as np
 
 from ss2tf_excel.lti.channels import resolvent
 from ss2tf_excel.lti.channels.channel import Channel, memoized
-from ss2tf_excel.lti.conversion.convert import Conversion, Method
+from ss2tf_excel.lti.conversion.ss2tf import Conversion, Method
 from ss2tf_excel.lti.models import Model, TransferFunction
 from ss2tf_excel.lti.models.perturbation import AS_STORED, is_whole_row, perturbed_row
 from ss2tf_excel.lti.models.realization import as_state_space, balanced_matrices
 from ss2tf_excel.lti.numerics import Complexes, Poly, Reals
-from ss2tf_excel.lti.numerics.polynomial import cancelled, integer_row, poly_of, rounded_rows
+from ss2tf_excel.lti.numerics.polynomial import (
+    cancelled,
+    from_coefficients,
+    integer_row,
+    rounded_rows,
+)
 from ss2tf_excel.lti.numerics.roots import roots
 
 
@@ -75,7 +80,7 @@ class RationalChannel(Channel):
 
     def with_pole_cells(self, cells: Reals) -> Channel:
         # The leading coefficient stays, however small: without it the order would change.
-        denominator = poly_of([cells[0, 0] or self.pole_cells()[0, 0], *cells[0, 1:]])
+        denominator = from_coefficients([cells[0, 0] or self.pole_cells()[0, 0], *cells[0, 1:]])
         return RationalChannel(TransferFunction([Poly([1])], denominator, self.dt))
 
     @memoized

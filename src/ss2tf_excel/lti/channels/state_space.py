@@ -15,7 +15,7 @@ from ss2tf_excel.errors import NumericError, TooLarge
 from ss2tf_excel.lti.channels import large, resolvent
 from ss2tf_excel.lti.channels.channel import Channel, RootKind, memoized
 from ss2tf_excel.lti.conversion import artifacts, exact, floating
-from ss2tf_excel.lti.conversion.convert import Conversion, Method, convert
+from ss2tf_excel.lti.conversion.ss2tf import Conversion, Method, convert
 from ss2tf_excel.lti.models import Model, StateSpace, matrices
 from ss2tf_excel.lti.models.perturbation import AS_STORED, COARSE, perturbed, perturbed_cells
 from ss2tf_excel.lti.numerics import Complexes, Poly, Reals

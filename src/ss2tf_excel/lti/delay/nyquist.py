@@ -42,7 +42,7 @@ def _factors(channel: Channel, kind: RootKind) -> tuple[complex, Reals, Complexe
     return complex(log_of(abs(gain)) if gain else -math.inf, angle), signs, roots.values
 
 
-class OpenLoop:
+class DelayedOpenLoop:
     """G(s) exp(−Ls), with G = E / D. Refuses a G that is too sensitive to rounding."""
 
     def __init__(self, channel: Channel, delay: float) -> None:
@@ -92,7 +92,7 @@ class OpenLoop:
     def unstable_poles(self) -> float:
         """The number of closed-loop poles to the right of the axis."""
         loop = self.rational
-        if loop.log_size(None) >= 0 or loop.is_unity(None):
+        if loop.log_gain_squared(None) >= 0 or loop.is_unity(None):
             return math.inf  # A neutral system with a high-frequency gain of 1 or more is unstable.
         start = self.log(np.zeros(1)).imag[0] / math.pi * self._above[0]
         open_poles = locate(self.channel, RootKind.POLES).count(Region.OUTSIDE)

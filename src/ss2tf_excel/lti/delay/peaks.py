@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ss2tf_excel.errors import TooLarge
-from ss2tf_excel.lti.delay.nyquist import OpenLoop
+from ss2tf_excel.lti.delay.nyquist import DelayedOpenLoop
 from ss2tf_excel.lti.numerics import Complexes, Flags, Reals
 from ss2tf_excel.lti.numerics.bracket import root_between
 
@@ -21,11 +21,11 @@ _FLAT = 1e-13  # A summit has been found once ln of the gain varies by less besi
 _MAX_POINTS = 300_000
 
 
-class ClosedGain:
+class DelayedLoopGain:
     """The natural logarithm of the gain, given a function for ln N and the sizes of N's roots."""
 
     def __init__(
-        self, loop: OpenLoop, log_numerator: Callable[[Reals], Complexes], corners: Reals
+        self, loop: DelayedOpenLoop, log_numerator: Callable[[Reals], Complexes], corners: Reals
     ) -> None:
         self._loop, self._log_numerator = loop, log_numerator
         scales = np.concatenate([loop.scales, corners, loop.breakpoints[1:]])

@@ -26,7 +26,7 @@ _SUDDEN = 1e-8  # A signal that changes within this share of the whole time jump
 _MAX_PAIRS = 2 * 10**8  # of an uneven time and a change in the signal
 
 
-class LoopStep:
+class DelayedLoopStep:
     """The step response up to the time `end`, or else until it has settled at `final`."""
 
     def __init__(
@@ -142,7 +142,7 @@ def loop_simulation(loop: Loop, delay: float, signal: Reals, times: Reals) -> Re
     from scipy.signal import fftconvolve
 
     t, changes = times - times[0], np.diff(signal)
-    step = LoopStep(loop, delay, end=t[-1])
+    step = DelayedLoopStep(loop, delay, end=t[-1])
 
     def to_change(since: Reals, length: float) -> Reals:
         if length < _SUDDEN * t[-1]:

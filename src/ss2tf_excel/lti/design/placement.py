@@ -24,7 +24,7 @@ from ss2tf_excel.lti.numerics import SMALLEST, Complexes, Poly, Reals
 from ss2tf_excel.lti.numerics.clusters import matched
 from ss2tf_excel.lti.numerics.eigenvalues import eigenvalues
 from ss2tf_excel.lti.numerics.limits import check_deadline, check_states
-from ss2tf_excel.lti.numerics.polynomial import poly_with
+from ss2tf_excel.lti.numerics.polynomial import from_roots
 from ss2tf_excel.lti.numerics.rationals import balls, is_accurate, midpoints
 from ss2tf_excel.lti.spectrum.location import dc_point
 
@@ -73,8 +73,8 @@ def characteristic_error(found: Poly, poles: Complexes, dc: int, slowest: float)
     That is the largest error of a coefficient in powers of s, or of z − 1, relative to its size
     without cancellation. A pole at DC has no size, so it counts as `slowest`.
     """
-    error = (found - poly_with(poles.tolist()))(Poly([dc, 1]))
-    sizes = poly_with([-abs(pole - dc) or -slowest for pole in poles.tolist()])
+    error = (found - from_roots(poles.tolist()))(Poly([dc, 1]))
+    sizes = from_roots([-abs(pole - dc) or -slowest for pole in poles.tolist()])
     return float(min(max(abs(error[k] / size) for k, size in enumerate(sizes.coeffs())), 1))
 
 
@@ -173,7 +173,7 @@ class _Target:
                 last = flint.arb_mat(n, 1, [0] * (n - 1) + [1])
                 krylov = flint.arb_mat([vector.entries() for vector in powers])
                 k = row = krylov.solve(last, nonstop=True).transpose()
-                for coefficient in poly_with(self._poles.tolist()).coeffs()[-2::-1]:
+                for coefficient in from_roots(self._poles.tolist()).coeffs()[-2::-1]:
                     k = k * A + row * coefficient
                 K += g * k
                 if all(map(is_accurate, K.entries())) and np.isfinite(gains := midpoints(K)).all():

@@ -53,7 +53,7 @@ class Margins:
     def _phase_crossovers(self) -> list[tuple[float, float]]:
         """Each phase crossover, with ln of the factor that would take the loop to −1 there."""
         loop = self._loop
-        logs = [(loop.frequency(x), -loop.log_size(x) / 2) for x in loop.phase_crossings()]
+        logs = [(loop.frequency(x), -loop.log_gain_squared(x) / 2) for x in loop.phase_crossings()]
         found = [(w, log if abs(log) > ROUNDOFF else 0.0) for w, log in logs]
         # A loop that is real at every frequency, but for rounding, may show no crossing at −1.
         for w, uncertainty in [] if self._closed.is_exact else self._new_undamped_poles:
@@ -96,7 +96,7 @@ class Margins:
     def delay_margin(self) -> float | None:
         if not self._stable:
             return None
-        if self._loop.log_size(None) >= 0 or self._loop.is_unity(None):
+        if self._loop.log_gain_squared(None) >= 0 or self._loop.is_unity(None):
             return 0.0  # The gain ends at 1 or more, so the least delay brings a crossing of −1.
         return min(
             (math.radians(p % 360) / w for w, p in self._gain_crossovers if w), default=math.inf

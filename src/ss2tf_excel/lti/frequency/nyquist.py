@@ -77,7 +77,7 @@ class Nyquist:
 
     def is_unity(self, end: Point) -> bool:
         """Tell whether the gain at an end is 1, to within rounding."""
-        size = abs(self.log_size(end))
+        size = abs(self.log_gain_squared(end))
         if self._system.is_exact or not ROOT_PRECISION <= size < MAX_RELATIVE_CHANGE:
             return size < ROOT_PRECISION
         stored, *moved = (
@@ -90,7 +90,7 @@ class Nyquist:
         v = math.inf if x is None else float(np.exp(log_of(x) / 2)) if x else 0.0
         return 2 * math.atan(v) / self.dt if self.dt else v
 
-    def log_size(self, x: Point) -> float:
+    def log_gain_squared(self, x: Point) -> float:
         """Give ln |L|²."""
         return _log_ratio(self.num_squared, self.den_squared, x)
 
@@ -118,7 +118,9 @@ class Nyquist:
         )
         points = [flint.fmpq(), *self._away_from(inner, self.poles + self.zeros), None]
         return [
-            x for x in points if _sign(self.real_part, x) < 0 and math.isfinite(self.log_size(x))
+            x
+            for x in points
+            if _sign(self.real_part, x) < 0 and math.isfinite(self.log_gain_squared(x))
         ]
 
     def gain_crossings(self) -> list[Point]:

@@ -16,12 +16,12 @@ _LOW_DEGREE = 24  # Up to this degree, a value is quicker in fractions than in b
 _VALUE_BITS = 106
 
 
-def poly_of(row: Sequence[float]) -> Poly:
+def from_coefficients(row: Sequence[float]) -> Poly:
     """Give the exact polynomial whose coefficients are a row of doubles."""
     return Poly([exactly(c) for c in reversed(row)])
 
 
-def from_roots(roots: Iterable[tuple[flint.fmpq, flint.fmpq]]) -> Poly:
+def from_exact_roots(roots: Iterable[tuple[flint.fmpq, flint.fmpq]]) -> Poly:
     """Give the monic polynomial whose roots have these real and imaginary parts.
 
     A root above the real axis brings its conjugate with it, and a root below is ignored.
@@ -34,9 +34,9 @@ def from_roots(roots: Iterable[tuple[flint.fmpq, flint.fmpq]]) -> Poly:
     return product
 
 
-def poly_with(roots: Iterable[complex]) -> Poly:
-    """Give the monic polynomial with these roots, as `from_roots` does for fractions."""
-    return from_roots((exactly(root.real), exactly(root.imag)) for root in roots)
+def from_roots(roots: Iterable[complex]) -> Poly:
+    """Give the monic polynomial with these roots, as `from_exact_roots` does for fractions."""
+    return from_exact_roots((exactly(root.real), exactly(root.imag)) for root in roots)
 
 
 def integer_row(poly: Poly, degree: int) -> list[int]:

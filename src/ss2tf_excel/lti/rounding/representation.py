@@ -16,7 +16,7 @@ from ss2tf_excel.lti.models import Rows, TransferFunction
 from ss2tf_excel.lti.models.perturbation import AS_STORED, COPIES, LAST_DIGIT
 from ss2tf_excel.lti.numerics import Complexes, Poly
 from ss2tf_excel.lti.numerics.eigenvalues import companion_eigenvalues
-from ss2tf_excel.lti.numerics.polynomial import poly_of, rounded_rows
+from ss2tf_excel.lti.numerics.polynomial import from_coefficients, rounded_rows
 from ss2tf_excel.lti.numerics.rationals import double_or_nan, exactly
 from ss2tf_excel.lti.numerics.roots import logarithms
 from ss2tf_excel.lti.rounding.dc_gain import dc_gain
@@ -142,7 +142,7 @@ def rows_are_well_conditioned(exact: TransferFunction) -> bool:
 
 def rows_match(system: Channel, rows: Rows, within: float = MAX_RESPONSE_ERROR) -> bool:
     """Tell whether a numerator and a denominator in doubles represent a system."""
-    num, den = map(poly_of, rows)
+    num, den = map(from_coefficients, rows)
     rounded = RationalChannel(TransferFunction([num], den, system.dt))
     return is_well_conditioned(system) and matches_exact(rounded, system, within)
 

@@ -4,13 +4,13 @@ import numpy as np
 
 from ss2tf_excel.lti.channels.channel import Channel, RootKind
 from ss2tf_excel.lti.conversion import artifacts
-from ss2tf_excel.lti.conversion.convert import Conversion
+from ss2tf_excel.lti.conversion.ss2tf import Conversion
 from ss2tf_excel.lti.models import TINY
 from ss2tf_excel.lti.models.perturbation import AS_STORED
 from ss2tf_excel.lti.numerics import Reals
 from ss2tf_excel.lti.numerics.clusters import SAFETY_FACTOR, distances, matched
 from ss2tf_excel.lti.numerics.eigenvalues import eigenvalues
-from ss2tf_excel.lti.numerics.polynomial import poly_of, rounded_rows
+from ss2tf_excel.lti.numerics.polynomial import from_coefficients, rounded_rows
 from ss2tf_excel.lti.numerics.roots import roots
 from ss2tf_excel.lti.spectrum.location import Region, beyond_boundary, dc_point, locate
 from ss2tf_excel.lti.spectrum.stability import stability, verified_roots
@@ -25,7 +25,7 @@ def pole_shift(system: Channel, conversion: Conversion) -> float:
     if not len(poles := verified_roots(system, RootKind.POLES).values):
         return 0.0
     [row] = rounded_rows(artifacts.without(system.rows(AS_STORED), conversion.trimmed)[-1:])
-    moved = distances(poles, roots(poly_of(row), poles))
+    moved = distances(poles, roots(from_coefficients(row), poles))
     # What matters of a discrete pole is its distance from 1.
     sizes = abs(poles - dc_point(system.dt))
     counted = (sizes > 0) & (locate(system, RootKind.POLES).regions != Region.DC)

@@ -6,7 +6,7 @@ import flint
 
 from ss2tf_excel.lti.channels.channel import Channel, RootKind
 from ss2tf_excel.lti.conversion.artifacts import trim_artifacts
-from ss2tf_excel.lti.conversion.convert import Method, cut
+from ss2tf_excel.lti.conversion.ss2tf import Method, cut
 from ss2tf_excel.lti.models import Rows, StateSpace
 from ss2tf_excel.lti.models.perturbation import AS_STORED
 from ss2tf_excel.lti.numerics import Poly

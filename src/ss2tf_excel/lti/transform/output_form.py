@@ -15,7 +15,7 @@ from ss2tf_excel.lti.models.connections import series
 from ss2tf_excel.lti.models.perturbation import AS_STORED, COPIES
 from ss2tf_excel.lti.models.realization import as_state_space
 from ss2tf_excel.lti.numerics import Poly
-from ss2tf_excel.lti.numerics.polynomial import poly_of, poly_with, rounded_rows
+from ss2tf_excel.lti.numerics.polynomial import from_coefficients, from_roots, rounded_rows
 from ss2tf_excel.lti.rounding import representation
 from ss2tf_excel.lti.rounding.nominal import near_dc, nominal_ratio
 from ss2tf_excel.lti.rounding.sensitivity import NEGLIGIBLE_CHANGE, Facts
@@ -48,7 +48,7 @@ def rows_or_block(exact: TransferFunction, intended: list[Channel]) -> Form:
 
     `intended` has the nominal system for each output. Refuses a result that no cells represent.
     """
-    *numerators, denominator = map(poly_of, rounded_rows(exact.monic().polynomials))
+    *numerators, denominator = map(from_coefficients, rounded_rows(exact.monic().polynomials))
     rows = TransferFunction(numerators, denominator, exact.dt)
 
     if representation.rows_are_well_conditioned(exact):
@@ -141,7 +141,7 @@ def _as_sections(system: Channel) -> StateSpace:
     """
     parts: list[Form] = [TransferFunction([Poly([system.gain()])], Poly([1]))]
     for zeros, poles in paired_roots(system):
-        section = TransferFunction([poly_with(zeros)], poly_with(poles), system.dt)
+        section = TransferFunction([from_roots(zeros)], from_roots(poles), system.dt)
         every = np.array(poles + [pole.conjugate() for pole in poles if pole.imag], dtype=complex)
         parts.append(StateSpace(cascade(section, every)))
     return as_state_space(series(parts))._replace(dt=system.dt)

@@ -11,7 +11,7 @@ from ss2tf_excel.lti.channels.channel import Channel, RootKind
 from ss2tf_excel.lti.models import Form, Rows, TransferFunction
 from ss2tf_excel.lti.models.realization import check_proper
 from ss2tf_excel.lti.numerics import Poly
-from ss2tf_excel.lti.numerics.polynomial import poly_of, poly_with, rounded_rows
+from ss2tf_excel.lti.numerics.polynomial import from_coefficients, from_roots, rounded_rows
 from ss2tf_excel.lti.numerics.rationals import exactly, log_of, rounded
 from ss2tf_excel.lti.rounding.nominal import nominal_ratio
 from ss2tf_excel.lti.rounding.representation import response_change
@@ -69,7 +69,7 @@ def sections(form: Form, how: Sampler | None, precision: Precision, delay: int =
 
 def _in_doubles(system: Channel, pairs: list[tuple[Group, Group]]) -> list[Section]:
     """Multiply the roots out, with the gain in the first section."""
-    (num, den), *others = (rounded_rows(list(map(poly_with, pair))) for pair in pairs)
+    (num, den), *others = (rounded_rows(list(map(from_roots, pair))) for pair in pairs)
     return [[[rounded(exactly(b) * system.gain()) for b in num], den], *others]
 
 
@@ -83,7 +83,7 @@ def _in_singles(system: Channel, pairs: list[tuple[Group, Group]]) -> list[Secti
     shares = [gain / share ** (count - 1), *[share] * (count - 1)]
     found = []
     for (zeros, poles), scale in zip(pairs, shares, strict=True):
-        num, den = rounded_rows([poly_with(zeros) * scale, poly_with(poles)])
+        num, den = rounded_rows([from_roots(zeros) * scale, from_roots(poles)])
         at_one = [bool(system.dt) and 1 in roots for roots in (zeros, poles)]
         found.append(list(map(_to_single, (num, den), at_one)))
     return found
@@ -110,7 +110,9 @@ def _represent(found: list[Section], system: Channel, single: bool) -> bool:
         for b, a in found:
             # Firmware runs 32-bit floats as they are, so no root of theirs is "nearly" anywhere.
             section = channel_of(
-                TransferFunction([poly_of(b)], poly_of(a), system.dt, exact=single)
+                TransferFunction(
+                    [from_coefficients(b)], from_coefficients(a), system.dt, exact=single
+                )
             )
             top, bottom = nominal_ratio(section)
             num, den = num * top, den * bottom

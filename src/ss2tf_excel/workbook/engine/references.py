@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import NamedTuple
 
-from ss2tf_excel.cells.reading.points import MAX_POINTS
+from ss2tf_excel.cells.reading.signals.points import MAX_POINTS
 from ss2tf_excel.errors import Unsupported
 from ss2tf_excel.lti.models import MAX_STATES
 from ss2tf_excel.workbook.address import COLUMNS, ROWS, Area, Position, qualified

@@ -21,7 +21,7 @@ _NEAR_ZERO, _FAR_OUT = 0.08, 2.5  # times the distance to the next pole; times t
 def chosen_gains(locus: Branches, exact: bool) -> Reals:
     """Give gains from 0 up: where branches meet or cross the boundary, and enough between."""
     response = Nyquist(RationalChannel(locus.closed.loop), AS_STORED)
-    crossings = np.exp([-response.log_size(x) / 2 for x in response.phase_crossings()])
+    crossings = np.exp([-response.log_gain_squared(x) / 2 for x in response.phase_crossings()])
     marks = locus.distinct_gains(
         np.append(locus.breakaway_gains[locus.breakaway_gains > 0], crossings)
     )

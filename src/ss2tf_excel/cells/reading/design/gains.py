@@ -3,8 +3,8 @@
 import numpy as np
 
 from ss2tf_excel.cells.ranges.block import Block, read_block
-from ss2tf_excel.cells.reading import shapes
-from ss2tf_excel.cells.reading.systems import is_omitted
+from ss2tf_excel.cells.ranges.grid import is_omitted
+from ss2tf_excel.cells.reading.model import shapes
 from ss2tf_excel.cells.text import labels
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.models import MAX_STATES

@@ -9,10 +9,18 @@ from typing import Any
 import numpy as np
 
 from ss2tf_excel.cells.ranges.block import read_block
-from ss2tf_excel.cells.ranges.grid import as_grid, read_number, rectangle, without_blank_end
+from ss2tf_excel.cells.ranges.grid import (
+    as_grid,
+    is_omitted,
+    read_number,
+    rectangle,
+    without_blank_end,
+)
 from ss2tf_excel.cells.ranges.kinds import Kind, recognise
-from ss2tf_excel.cells.reading import options, shapes, systems
-from ss2tf_excel.cells.reading.shapes import Matrices, Wanted
+from ss2tf_excel.cells.reading import options
+from ss2tf_excel.cells.reading.model import shapes
+from ss2tf_excel.cells.reading.model.shapes import Matrices, Wanted
+from ss2tf_excel.cells.reading.system import systems
 from ss2tf_excel.cells.text import NotANumber, labels
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.delay import System
@@ -44,12 +52,12 @@ def read_ranges(
         system = System(StateSpace(Model(*matrices), options.sample_time(dt)))
     elif not instead and (gains := _gains_alone(ranges)):
         system = System(StateSpace(gains, options.sample_time(dt)))
-    elif systems.is_omitted(B) and systems.is_omitted(C) and not systems.is_omitted(A):
+    elif is_omitted(B) and is_omitted(C) and not is_omitted(A):
         system = _lone_range(ranges, options.sample_time(dt), instead)
     else:
         wanted = _wanted(input, "input", one=one_input), _wanted(output, "output", one=one_output)
         with _pointing_to_symbols(ranges):
-            if not instead and systems.is_omitted(C, one_cell=True):
+            if not instead and is_omitted(C, one_cell=True):
                 C = np.eye(shapes.count_states(A, B)).tolist()
             model = Model(*shapes.agreeing(A, B, C, D, *wanted))
         system = System(StateSpace(model, options.sample_time(dt)))
@@ -89,7 +97,7 @@ def _pointing_to_symbols(ranges: Ranges) -> Iterator[None]:
 def _gains_alone(ranges: Ranges) -> Model | None:
     """Read D as a matrix of gains, if it is all that is given."""
     *others, D = ranges
-    if not all(systems.is_omitted(value, one_cell=True) for value in others):
+    if not all(is_omitted(value, one_cell=True) for value in others):
         return None
     gains = read_block(D, "D", MAX_STATES, "inputs or outputs").values
     return Model.of_gains(np.nan_to_num(gains)) if gains.size else None
@@ -105,7 +113,7 @@ def _lone_range(ranges: Ranges, dt: float | None, instead: str | None) -> System
             f"B is blank. For a whole system in one argument, such as SS2TF's result, "
             f"use {instead}. If the formula was dragged, pin its ranges with $"
         )
-    if not systems.is_omitted(D):
+    if not is_omitted(D):
         raise InputError("B and C are blank, so A is a whole system. Leave D out too")
     return systems.read_system(A, "A", dt=dt).without_loop("A")
 

@@ -7,7 +7,7 @@ import numpy as np
 from ss2tf_excel.cells import text
 from ss2tf_excel.cells.ranges.block import Block
 from ss2tf_excel.cells.ranges.grid import rectangle, without_blank_end
-from ss2tf_excel.cells.reading import shapes
+from ss2tf_excel.cells.reading.model import shapes
 from ss2tf_excel.cells.text import complex_numbers
 from ss2tf_excel.errors import InputError, counted
 from ss2tf_excel.lti.models import MAX_STATES

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ss2tf_excel.cells.ranges.block import Block, read_block
-from ss2tf_excel.cells.reading import options, shapes
+from ss2tf_excel.cells.reading import options
+from ss2tf_excel.cells.reading.model import shapes
 from ss2tf_excel.errors import InputError, counted
 from ss2tf_excel.lti.numerics import Reals
 

@@ -8,17 +8,17 @@ import flint
 from ss2tf_excel.cells import text
 from ss2tf_excel.cells.ranges.grid import (
     Grid,
-    as_grid,
     is_blank,
-    is_empty,
+    is_omitted,
     read_number,
     rectangle,
     without_blank_end,
 )
 from ss2tf_excel.cells.ranges.kinds import DELAY, DT, Kind, recognise
-from ss2tf_excel.cells.reading import layouts, options
-from ss2tf_excel.cells.reading.parameters import read_parameters
-from ss2tf_excel.cells.reading.rows import STACKED, read_rows
+from ss2tf_excel.cells.reading import options
+from ss2tf_excel.cells.reading.system import layouts
+from ss2tf_excel.cells.reading.system.parameters import read_parameters
+from ss2tf_excel.cells.reading.system.rows import STACKED, read_rows
 from ss2tf_excel.cells.text import constructors, expression, pasted
 from ss2tf_excel.cells.text.delays import split_delay
 from ss2tf_excel.errors import InputError
@@ -32,7 +32,7 @@ from ss2tf_excel.lti.conversion.expression import (
 )
 from ss2tf_excel.lti.delay import System
 from ss2tf_excel.lti.models import Form, StateSpace, TransferFunction, same_time
-from ss2tf_excel.lti.numerics.polynomial import poly_of
+from ss2tf_excel.lti.numerics.polynomial import from_coefficients
 from ss2tf_excel.lti.numerics.rationals import as_typed, rounded
 
 OTHER_LOOPS_OPEN = "The other loops then stay open"
@@ -50,7 +50,11 @@ def read_system(
     if kind is Kind.DELAYED_LOOP:
         N, D, E, [delay], [L] = layouts.loop_rows(grid, name)
         return System.of_loop(
-            poly_of(N), poly_of(D), poly_of(E), L, _checked_delay(delay, dt, name)
+            from_coefficients(N),
+            from_coefficients(D),
+            from_coefficients(E),
+            L,
+            _checked_delay(delay, dt, name),
         )
     body, waits = layouts.split_last_row(grid, name, DELAY)
     body, stated = layouts.split_last_row(body, name, DT)
@@ -79,8 +83,10 @@ def _read_body(
         with expression.located(name):
             return _from_text(cell, known, dt, name)
     if cell is not None and (not isinstance(cell, str) or text.is_number(cell)):
-        return TransferFunction([poly_of([read_number(cell, name)])], poly_of([1]), dt), no_delay
-    *numerators, denominator = map(poly_of, read_rows(value, name))
+        return TransferFunction(
+            [from_coefficients([read_number(cell, name)])], from_coefficients([1]), dt
+        ), no_delay
+    *numerators, denominator = map(from_coefficients, read_rows(value, name))
     return TransferFunction(numerators, denominator, dt), no_delay
 
 
@@ -198,14 +204,6 @@ def select(
         output, "output", outputs, needed=one_output, shown_by=by_output, hint=hint
     )
     return system._replace(form=system.form.part(rows, columns))
-
-
-def is_omitted(value: object, *, one_cell: bool = False) -> bool:
-    """With `one_cell`, a larger range of blanks does not count: it has probably slipped."""
-    grid = as_grid(value)
-    return all(is_empty(as_grid(row)[0]) for row in grid) and not (
-        one_cell and len(grid) * len(grid[0]) > 1
-    )
 
 
 def _is_expression(cell: str) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ss2tf_excel.cells.ranges.grid import is_blank, read_number, rectangle, without_blank_end
 from ss2tf_excel.cells.reading import options
-from ss2tf_excel.cells.reading.points import MAX_SAMPLES
+from ss2tf_excel.cells.reading.signals.points import MAX_SAMPLES
 from ss2tf_excel.cells.text import labels
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.numerics import Reals

@@ -12,7 +12,7 @@ from ss2tf_excel.lti.channels import channel_of
 from ss2tf_excel.lti.channels.channel import RootKind
 from ss2tf_excel.lti.delay import System
 from ss2tf_excel.lti.delay.margins import DelayedMargins
-from ss2tf_excel.lti.delay.nyquist import OpenLoop
+from ss2tf_excel.lti.delay.nyquist import DelayedOpenLoop
 from ss2tf_excel.lti.frequency.bandwidth import gain_facts
 from ss2tf_excel.lti.frequency.bode import bode, default_frequencies, in_plane
 from ss2tf_excel.lti.frequency.encirclements import Curve, with_true_verdict
@@ -50,10 +50,10 @@ class Analysis:
         return step_facts(self.channel, band, names, self.delay)
 
     @cached_property
-    def _closed(self) -> ClosedLoop | OpenLoop:
+    def _closed(self) -> ClosedLoop | DelayedOpenLoop:
         self.system.open_loop()
         return (
-            OpenLoop(self.channel, self.delay)
+            DelayedOpenLoop(self.channel, self.delay)
             if self.delay and self.channel.gain()
             else ClosedLoop(self.channel)
         )
@@ -62,7 +62,7 @@ class Analysis:
         """Give the stability under negative unit feedback."""
         return (
             self._closed.stability
-            if isinstance(self._closed, OpenLoop)
+            if isinstance(self._closed, DelayedOpenLoop)
             else stability(self._closed)
         )
 
@@ -92,7 +92,7 @@ class Analysis:
     def _unstable_closed_loop_poles(self) -> float:
         """Count them. NaN means that they cannot be counted."""
         try:
-            if isinstance(self._closed, OpenLoop):
+            if isinstance(self._closed, DelayedOpenLoop):
                 return self._closed.unstable_poles
             return locate(self._closed, RootKind.POLES).count(Region.OUTSIDE)
         except (InputError, NumericError, TooLarge):

@@ -9,7 +9,7 @@ from ss2tf_excel.cells import text
 from ss2tf_excel.cells.ranges.block import pasted_cells, read_block
 from ss2tf_excel.cells.ranges.grid import Grid, is_blank, rectangle, without_blank_end
 from ss2tf_excel.cells.ranges.kinds import recognise, word
-from ss2tf_excel.cells.reading.layouts import refuse_table
+from ss2tf_excel.cells.reading.system.layouts import refuse_table
 from ss2tf_excel.cells.text import labels
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.models import MAX_STATES, Rows

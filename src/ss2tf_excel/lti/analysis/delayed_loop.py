@@ -8,13 +8,13 @@ import flint
 import numpy as np
 
 from ss2tf_excel.errors import InputError
+from ss2tf_excel.lti.analysis.rational import Analysis
 from ss2tf_excel.lti.channels import channel_of
 from ss2tf_excel.lti.channels.channel import RootKind
 from ss2tf_excel.lti.delay import Loop, System
-from ss2tf_excel.lti.delay.analysis import Analysis
-from ss2tf_excel.lti.delay.nyquist import OpenLoop, log_polynomial
-from ss2tf_excel.lti.delay.peaks import ClosedGain
-from ss2tf_excel.lti.delay.response import LoopStep, impulse_terms, loop_simulation
+from ss2tf_excel.lti.delay.nyquist import DelayedOpenLoop, log_polynomial
+from ss2tf_excel.lti.delay.peaks import DelayedLoopGain
+from ss2tf_excel.lti.delay.response import DelayedLoopStep, impulse_terms, loop_simulation
 from ss2tf_excel.lti.frequency.bandwidth import DROP
 from ss2tf_excel.lti.frequency.bode import default_frequencies
 from ss2tf_excel.lti.frequency.nyquist import DB
@@ -32,16 +32,16 @@ from ss2tf_excel.lti.time.stepinfo import USUAL_BAND
 
 def analysis_of(system: System) -> Analysis:
     """Give the analyses of a system, whether or not it is a delayed loop."""
-    return LoopAnalysis(system, system.loop) if system.loop else Analysis(system)
+    return DelayedLoopAnalysis(system, system.loop) if system.loop else Analysis(system)
 
 
-class LoopAnalysis(Analysis):
+class DelayedLoopAnalysis(Analysis):
     """A delayed loop has every analysis but margins, which belong to its open loop."""
 
     def __init__(self, system: System, loop: Loop) -> None:
         super().__init__(system)
         self._loop = loop
-        self._open = OpenLoop(channel_of(TransferFunction([loop.E], loop.D)), loop.L)
+        self._open = DelayedOpenLoop(channel_of(TransferFunction([loop.E], loop.D)), loop.L)
         self._numerator = channel_of(TransferFunction([loop.N], Poly([1])))
 
     def stability(self) -> Stability:
@@ -53,9 +53,9 @@ class LoopAnalysis(Analysis):
         (zeros, top), (poles, bottom) = near_dc(N, None), near_dc(D + E * series, None)
         return None if N and poles > zeros else top / bottom * int(poles == zeros)
 
-    def _gain(self) -> ClosedGain:
+    def _gain(self) -> DelayedLoopGain:
         log_numerator = partial(log_polynomial, self._numerator, RootKind.ZEROS)
-        return ClosedGain(self._open, log_numerator, np.abs(all_corners(self._numerator)))
+        return DelayedLoopGain(self._open, log_numerator, np.abs(all_corners(self._numerator)))
 
     def gain_facts(self, names: Iterable[str]) -> Facts:
         if not self._loop.N:
@@ -68,7 +68,7 @@ class LoopAnalysis(Analysis):
     def step_facts(self, band: float, names: Iterable[str]) -> Facts:
         if (verdict := self._stability_after_cancelling()) is not Stability.STABLE:
             raise InputError(f"the step response does not settle: it is {verdict.value}")
-        return LoopStep(self._loop, self.delay, final=rounded(self.dc_gain())).facts(band)
+        return DelayedLoopStep(self._loop, self.delay, final=rounded(self.dc_gain())).facts(band)
 
     def _stability_after_cancelling(self) -> Stability:
         """Give the stability without the modes that N, D and E share, which no response shows."""
@@ -76,7 +76,7 @@ class LoopAnalysis(Analysis):
         _, D, E = cancelled(N, D, E)
         if self._loop.D == D:
             return self.stability()
-        return OpenLoop(channel_of(TransferFunction([E], D)), L).stability
+        return DelayedOpenLoop(channel_of(TransferFunction([E], D)), L).stability
 
     def bode(self, frequencies: Reals | None, unit: float) -> tuple[Reals, Reals, Reals]:
         N, D, E, _ = self._loop
@@ -102,7 +102,7 @@ class LoopAnalysis(Analysis):
         terms = [(self._loop, self.delay)] if step else impulse_terms(self._loop, self.delay)
         span = times.max() if times is not None else self._span(terms, step=step)
         end = span if times is not None else 1.5 * span  # A round gap may lengthen a table.
-        solved = [LoopStep(loop, delay, end=end) for loop, delay in terms]
+        solved = [DelayedLoopStep(loop, delay, end=end) for loop, delay in terms]
 
         def respond(instants: Reals) -> Reals:
             return np.asarray(sum(term.at(instants) for term in solved))
@@ -121,7 +121,7 @@ class LoopAnalysis(Analysis):
         final = rounded(self.dc_gain()) if step else 0.0
         settles = [self.delay + 2 * L]
         for loop, delay in terms:
-            found = LoopStep(loop, delay, final=final).facts(USUAL_BAND)
+            found = DelayedLoopStep(loop, delay, final=final).facts(USUAL_BAND)
             settles += [found["transient_time"] or 0, found["settling_time"] or 0]
         if self.stability() is not Stability.STABLE and cycles >= np.nanmax(settles):
             return float(cycles)

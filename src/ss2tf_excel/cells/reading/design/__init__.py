@@ -1,0 +1,1 @@
+"""The arguments of a design: poles, weights, gains and the method of sampling."""

@@ -1,0 +1,1 @@
+"""A state-space model in four ranges, whose shapes must agree."""

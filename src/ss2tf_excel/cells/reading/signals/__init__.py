@@ -1,0 +1,1 @@
+"""Lists of values: times, frequencies, a signal and a logged test."""
