@@ -51,6 +51,10 @@ class InputError(Refusal):
         self.kind = kind
 
 
+class WrongKind(InputError):
+    """This kind of system does not have what is asked for, as a delayed loop has no order."""
+
+
 class NumericError(Refusal):
     """The answer does not fit a double, or cannot be trusted."""
 

@@ -1,12 +1,8 @@
 """The functions that describe a system given as one argument."""
 
 from ss2tf_excel.cells import Rectangle
-from ss2tf_excel.cells.reading.system.systems import (
-    OTHER_LOOPS_OPEN,
-    read_channel,
-    read_system,
-    select,
-)
+from ss2tf_excel.cells.reading.system.choice import OTHER_LOOPS_OPEN, select
+from ss2tf_excel.cells.reading.system.systems import read_channel, read_system
 from ss2tf_excel.cells.writing import tables
 from ss2tf_excel.cells.writing.layout import SKIPPED
 from ss2tf_excel.cells.writing.named_facts import named_facts
@@ -106,5 +102,5 @@ def sys_rlocus(loop: object, gains: object, input: object, output: object) -> Re
     """Tabulates the root locus: the poles of the loop closed round each gain, with two columns for
     each branch."""
     return tables.locus(
-        channel_of(read_channel(loop, input, output, "loop").rational("loop")), gains
+        channel_of(read_channel(loop, input, output, "loop").rational_form("loop")), gains
     )

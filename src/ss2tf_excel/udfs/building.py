@@ -6,19 +6,15 @@ from ss2tf_excel.cells.reading import options
 from ss2tf_excel.cells.reading.design import sampling
 from ss2tf_excel.cells.reading.model.matrices import read_ranges
 from ss2tf_excel.cells.reading.signals.log import read_log
-from ss2tf_excel.cells.reading.system.systems import (
-    read_one_input,
-    read_parts,
-    read_system,
-    select,
-)
+from ss2tf_excel.cells.reading.system.choice import select
+from ss2tf_excel.cells.reading.system.systems import read_one_input, read_parts, read_system
 from ss2tf_excel.cells.writing import layout, tables
 from ss2tf_excel.lti.analysis.connections import feedback, parallel, series
 from ss2tf_excel.lti.channels import as_transfer_function
-from ss2tf_excel.lti.delay import System
 from ss2tf_excel.lti.delay.sampling import discretize_delayed, in_samples
 from ss2tf_excel.lti.identification.fit import Process, fit
 from ss2tf_excel.lti.models.realization import as_state_space
+from ss2tf_excel.lti.systems import Rational, System
 from ss2tf_excel.lti.transform.sections import Precision, sections
 from ss2tf_excel.udfs.registration import worksheet_function
 
@@ -45,7 +41,7 @@ def sys_ss(
 ) -> Rectangle:
     """Puts a state-space model in one labelled block, which every SYS function takes."""
     whole = read_ranges((A, B, C, D), input, output, dt, one_input=False, instead=None)
-    return layout.system(whole._replace(form=as_state_space(whole.form)))
+    return layout.system(whole.with_form(as_state_space(whole.form)))
 
 
 @worksheet_function(
@@ -57,8 +53,8 @@ def sys_tf(
 ) -> Rectangle:
     """Gives the transfer-function rows of any system, such as the text "Kp + Ki/s"."""
     given = read_system(system, "system", parameters, options.sample_time(dt))
-    whole = select(given.without_loop("system"), input, output)
-    return layout.system(whole._replace(form=as_transfer_function(whole.form)))
+    whole = select(given.plain("system"), input, output)
+    return layout.system(whole.with_form(as_transfer_function(whole.form)))
 
 
 @worksheet_function(**_PARTS)
@@ -92,9 +88,9 @@ def sys_feedback(forward: object, back: object, sign: object) -> Rectangle:
 def sys_c2d(system: object, dt: object, method: object, prewarp: object) -> Rectangle:
     """Samples a continuous system. A block stays a block, and anything else gives rows, unless they
     would not represent it."""
-    whole = read_system(system, "system").without_loop("system")
+    whole = read_system(system, "system").plain("system")
     how = sampling.read(whole.form, dt, method, prewarp)
-    return layout.system(System(discretize_delayed(whole, how)))
+    return layout.system(Rational(discretize_delayed(whole, how)))
 
 
 @worksheet_function(
@@ -113,7 +109,7 @@ def sys_sections(
     )
     floats = options.member(precision, "precision", Precision.DOUBLE)
     if not given:
-        return layout.table(sections(whole.rational("system"), None, floats), SECTIONS)
+        return layout.table(sections(whole.rational_form("system"), None, floats), SECTIONS)
     samples, how = in_samples(whole, sampling.read(whole.form, dt, method, prewarp))
     return layout.table(sections(whole.form, how, floats, samples), SECTIONS)
 

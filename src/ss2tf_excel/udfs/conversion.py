@@ -7,7 +7,7 @@ from ss2tf_excel.cells.reading.system.systems import read_form, read_one_input
 from ss2tf_excel.cells.writing import formula_text, symbolic
 from ss2tf_excel.cells.writing.layout import Layout, coefficients, realization
 from ss2tf_excel.lti.channels import channel_of
-from ss2tf_excel.lti.conversion.ss2tf import Method
+from ss2tf_excel.lti.conversion.ss2tf import Method, convert
 from ss2tf_excel.lti.models.realization import as_state_space, check_proper
 from ss2tf_excel.lti.spectrum.minimal import minimal_rows
 from ss2tf_excel.udfs.registration import worksheet_function
@@ -34,14 +34,20 @@ def ss2tf(
 ) -> Rectangle:
     """Converts a state-space model to its transfer function C(sI-A)^-1 B + D: one numerator row
     per output, then the denominator row, highest power first."""
-    whole = read_ranges((A, B, C, D), input, output, instead="SYS.TF")
+    # Validate the ranges.
+    system = read_ranges((A, B, C, D), input, output, instead="SYS.TF")
     arrangement = options.member(layout, "layout", Layout.PADDED)
-    arithmetic, system = options.member(method, "method", Method.AUTO), channel_of(whole.form)
+    arithmetic = options.member(method, "method", Method.AUTO)
+
+    # Call python-control's ss2tf, and trim below 1e-12: both are in lti/conversion/ss2tf.py.
+    channel = channel_of(system.form)
     if options.flag(minimal, "minimal"):
-        rows = minimal_rows(system, arithmetic)
+        rows = minimal_rows(channel, arithmetic)
     else:
-        rows = system.converted(arithmetic).rows
-    return coefficients(rows, whole, arrangement)
+        rows = convert(as_state_space(system.form), channel.rows, arithmetic).rows
+
+    # Pad the rows to one length.
+    return coefficients(rows, system, arrangement)
 
 
 @worksheet_function(
@@ -79,6 +85,7 @@ def tf_text(tf: object, variable: object, digits: object) -> Rectangle:
 def tf2ss(tf: object, matrix: object) -> Rectangle:
     """Converts a transfer function to a state-space model in controller form, as MATLAB does. Of a
     block, it gives the block's own matrices."""
-    check_proper(form := read_form(tf, "tf"), "tf")
+    form = read_form(tf, "tf")
+    check_proper(form, "tf")
     model = as_state_space(form).model.with_a_state()
     return realization(model, options.word(matrix, "matrix", ("A", "B", "C", "D")))

@@ -9,9 +9,9 @@ from ss2tf_excel.cells.reading.design.gains import (
     read_weight,
 )
 from ss2tf_excel.cells.reading.design.poles import read_poles
-from ss2tf_excel.cells.reading.system.systems import read_states, select
+from ss2tf_excel.cells.reading.system.choice import select
+from ss2tf_excel.cells.reading.system.systems import read_states
 from ss2tf_excel.cells.writing import layout, tables
-from ss2tf_excel.lti.delay import System
 from ss2tf_excel.lti.design import closing
 from ss2tf_excel.lti.design.modes import FEEDBACK, OBSERVER
 from ss2tf_excel.lti.design.optimal import kalman, lqr
@@ -19,6 +19,7 @@ from ss2tf_excel.lti.design.placement import place
 from ss2tf_excel.lti.models import StateSpace
 from ss2tf_excel.lti.models.realization import as_state_space
 from ss2tf_excel.lti.numerics import Reals
+from ss2tf_excel.lti.systems import Rational
 from ss2tf_excel.udfs.registration import EACH_OUTPUT, worksheet_function
 
 _HELP = {
@@ -85,7 +86,7 @@ def sys_kalman(system: object, Q: object, R: object, G: object, gain: object) ->
 def sys_statefeedback(system: object, K: object) -> Rectangle:
     """Closes the loop u = r - Kx, giving the block from r to y."""
     form = read_states(system)
-    return layout.system(System(closing.state_feedback(form, _read_feedback(K, form))))
+    return layout.system(Rational(closing.state_feedback(form, _read_feedback(K, form))))
 
 
 @worksheet_function(**_HELP)
@@ -95,7 +96,7 @@ def sys_regulator(system: object, K: object, L: object) -> Rectangle:
     form = read_states(system)
     gains = _read_feedback(K, form)
     observer = read_matrix(L, "L", form.model.C.T.shape, "a row per state and a column per output")
-    return layout.system(System(closing.regulator(form, gains, observer)))
+    return layout.system(Rational(closing.regulator(form, gains, observer)))
 
 
 @worksheet_function(
@@ -105,7 +106,7 @@ def sys_regulator(system: object, K: object, L: object) -> Rectangle:
 )
 def sys_initial(system: object, x0: object, times: object, output: object) -> Rectangle:
     """Tabulates a system's response from a state at time 0, with no input."""
-    form = as_state_space(select(System(read_states(system)), None, output, one_input=False).form)
+    form = as_state_space(select(Rational(read_states(system)), None, output, one_input=False).form)
     start = read_matrix(x0, "x0", (form.model.states, 1), "a value per state")
     return tables.initial_response(form, start, times)
 

@@ -10,7 +10,7 @@ from support.results import assert_plain, facts, near, sentence
 
 from ss2tf_excel import cli, udfs
 from ss2tf_excel.cells.writing import named_facts
-from ss2tf_excel.lti.analysis.rational import Analysis
+from ss2tf_excel.lti.analysis.rational import RationalAnalysis
 from ss2tf_excel.udfs import sys_c2d, sys_feedback, sys_get, sys_ss, sys_tf
 from ss2tf_excel.workbook.commands import recalculate
 
@@ -77,8 +77,8 @@ def test_bad_names():
 
 def test_only_what_is_asked_for_is_worked_out(monkeypatch):
     for owner, name in (
-        (Analysis, "step_facts"),
-        (Analysis, "gain_facts"),
+        (RationalAnalysis, "step_facts"),
+        (RationalAnalysis, "gain_facts"),
         (named_facts, "staircase"),
     ):
         monkeypatch.setattr(owner, name, None)

@@ -2,6 +2,7 @@
 
 import math
 
+import control
 import numpy as np
 import pytest
 from support.oracle import rounded_rows
@@ -48,8 +49,8 @@ def test_the_plain_cut(gain, shown):
 
 @pytest.mark.parametrize(("error", "arithmetic"), [(2e-11, "python-control"), (7e-11, "exact")])
 def test_how_far_python_control_may_be_off(monkeypatch, error, arithmetic):
-    real = floating.ask_control
-    monkeypatch.setattr(floating, "ask_control", lambda m: np.multiply(real(m), 1 + error).tolist())
+    real = control.ss2tf
+    monkeypatch.setattr(control, "ss2tf", lambda *model: real(*model) * (1 + error))
     assert facts(ss2tf_info(-0.7, 1.3, 1.1, 0.9))["arithmetic"] == arithmetic
 
 

@@ -276,3 +276,9 @@ def test_a_loop_that_rings_for_a_thousand_cycles():
         for delay in ("exp(-0.01s)", "pade(0.01,3)")
     )
     assert exact["settling time"] == pytest.approx(close["settling time"], rel=1e-7)
+
+
+def test_a_loops_pole_at_dc_is_not_taken_for_a_zero():
+    """s − 1 + exp(−s) has a double root at 0, so one pole is left beside the zero."""
+    [_, real, _] = sys_nyquist(sys_series("s", sys_feedback("exp(-s)/(s-1)")), 0)[1]
+    assert type(real) is RuntimeError

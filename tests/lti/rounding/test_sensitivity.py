@@ -57,7 +57,11 @@ def test_the_judgement(changes, withheld):
     ],
 )
 def test_a_change_is_the_ratio_that_it_expresses(unit, value, near, far):
-    assert sensitivity._change(value, near, unit) < 1e-3 < sensitivity._change(value, far, unit)
+    assert (
+        sensitivity.relative_change(value, near, unit)
+        < 1e-3
+        < sensitivity.relative_change(value, far, unit)
+    )
 
 
 @pytest.mark.parametrize("function", [sys_step, sys_impulse])
@@ -75,7 +79,7 @@ def test_every_analysis_takes_the_same_view():
     magnitude = columns(sys_bode(lost_rows(), [[0, 0.1, 100]]))[1]
     assert np.isnan(magnitude[:2]).all() and magnitude[2] == pytest.approx(-200, abs=0.01)
     for result in sys_bode(lost_rows(), 0.1), sys_margin(lost_rows()), sys_stepinfo(lost_rows()):
-        assert "last digits" in sentence(result, ArithmeticError)
+        assert "too sensitive" in sentence(result, ArithmeticError)
 
 
 def test_a_stable_system_whose_dc_gain_is_too_sensitive():

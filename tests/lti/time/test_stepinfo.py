@@ -12,7 +12,8 @@ from support.results import calls_of, columns, facts, near, sentence
 
 from ss2tf_excel.cells.reading.system.systems import read_form
 from ss2tf_excel.lti.channels import channel_of
-from ss2tf_excel.lti.time.stepinfo import STEP_FACTS, step_facts
+from ss2tf_excel.lti.time.step_rules import STEP_FACTS
+from ss2tf_excel.lti.time.stepinfo import step_facts
 from ss2tf_excel.lti.time.transient import Transient
 from ss2tf_excel.udfs import (
     sys_c2d,

@@ -5,8 +5,8 @@ from ss2tf_excel.cells.reading import options
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.channels import as_transfer_function
 from ss2tf_excel.lti.conversion.expression import LONGEST
-from ss2tf_excel.lti.delay import System
 from ss2tf_excel.lti.numerics.polynomial import rounded_rows
+from ss2tf_excel.lti.systems import PlainSystem
 from ss2tf_excel.lti.transform import digits
 
 _LONGEST_VARIABLE = 12
@@ -25,15 +25,16 @@ def _read_variable(value: object) -> str | None:
     return name
 
 
-def written(system: System, variable: object, precision: object) -> Rectangle:
+def written(system: PlainSystem, variable: object, precision: object) -> Rectangle:
     """Write one cell for each output."""
-    rows = rounded_rows(as_transfer_function(form := system.form).polynomials)
+    form = system.form
+    rows = rounded_rows(as_transfer_function(form).polynomials)
     name = _read_variable(variable) or ("z" if form.dt else "s")
     if name.lower() == "z" and not form.dt:  # SS2TF converts discrete matrices too.
-        form = system.rational("tf, written in z,")._replace(dt=1.0)
+        form = system.rational_form("tf, written in z,")._replace(dt=1.0)
     count = options.count(precision, "digits", digits.ALL) or digits.digits_needed(form, rows)
-    delay = f"exp({_polynomial([-system.delay, 0], name, count)}) * " if system.delay else ""
-    return [[delay + ratio(row, rows[-1], name, count)] for row in rows[:-1]]
+    delays = [f"exp({_polynomial([-time, 0], name, count)})" for time in system.delays.values()]
+    return [[" * ".join([*delays, ratio(row, rows[-1], name, count)])] for row in rows[:-1]]
 
 
 def ratio(numerator: list[float], denominator: list[float], variable: str, digits: int) -> str:

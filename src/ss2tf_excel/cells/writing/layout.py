@@ -1,19 +1,20 @@
 """Results to rectangles."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum
+from functools import singledispatch
 
 import numpy as np
 
 from ss2tf_excel.cells import Cell, Rectangle
-from ss2tf_excel.cells.ranges.kinds import CORNER, DELAY, DT, LOOP
+from ss2tf_excel.cells.ranges.kinds import CORNER, DT, LOOP
 from ss2tf_excel.cells.reading.system.layouts import block_labels
-from ss2tf_excel.lti.delay import System
 from ss2tf_excel.lti.models import Model, Rows, TransferFunction
 from ss2tf_excel.lti.models.realization import as_state_space
 from ss2tf_excel.lti.numerics import SMALLEST, Reals
 from ss2tf_excel.lti.numerics.polynomial import rounded_rows
+from ss2tf_excel.lti.systems import DelayedLoop, PlainSystem, System
 
 
 class Layout(Enum):
@@ -27,45 +28,51 @@ SKIPPED: Gap = RuntimeError
 NUM: Gap = ArithmeticError
 
 
-def coefficients(rows: Rows, system: System, layout: Layout) -> Rectangle:
+def coefficients(rows: Rows, system: PlainSystem, layout: Layout) -> Rectangle:
     """Lay out the numerators above the denominator."""
     cells: Rectangle = [[*row] for row in rows]
-    form = as_state_space(system.form)
+    has_feedthrough = np.count_nonzero(as_state_space(system.form).model.D)
     # A model that cancels down to the constant 0 has no column to spare.
-    if layout is Layout.PADDED and len(rows[-1]) > 1 and not np.count_nonzero(form.model.D):
+    if layout is Layout.PADDED and len(rows[-1]) > 1 and not has_feedthrough:
         for numerator in cells[:-1]:
             numerator[:] = [*numerator[1:], ""]
-    return _with_last_row(cells, system)
+    return _with_times(cells, system)
 
 
+@singledispatch
 def system(whole: System) -> Rectangle:
-    """Lay out rows, a block or a delayed loop, as `systems.read_system` reads them."""
-    if whole.loop:
-        formula = "numerator × exp(-delay s) / (denominator + delayed term × exp(-loop delay s))"
-        body: list[Sequence[float | str]] = [
-            [formula],
-            *rounded_rows(whole.loop[:3]),
-            [whole.delay],
-            [whole.loop.L],
-        ]
-        return _padded(table([label, *row] for label, row in zip(LOOP, body, strict=True)))
-    if isinstance(form := whole.form, TransferFunction):
-        return _with_last_row(table(rounded_rows(form.monic().polynomials)), whole)
+    """Lay out a system as `read_system` reads it. Each kind registers its own layout below."""
+    raise TypeError(f"{type(whole).__name__} has no layout")
+
+
+@system.register
+def _rows_or_block(whole: PlainSystem) -> Rectangle:
+    form = whole.form
+    if isinstance(form, TransferFunction):
+        return _with_times(table(rounded_rows(form.monic().polynomials)), whole)
     n, (outputs, inputs) = form.model.states, form.shape
     rows = zip(block_labels(n, "y", outputs), realization(form.model, None), strict=True)
     header: list[Cell] = [CORNER, *block_labels(n, "u", inputs)]
-    return _with_last_row([header, *([label, *row] for label, row in rows)], whole)
+    return _with_times([header, *([label, *row] for label, row in rows)], whole)
 
 
-def _with_last_row(cells: Rectangle, whole: System) -> Rectangle:
+@system.register
+def _delayed_loop(loop: DelayedLoop) -> Rectangle:
+    formula = "numerator × exp(-delay s) / (denominator + delayed term × exp(-loop delay s))"
+    polynomials = rounded_rows([loop.N, loop.D, loop.E])
+    body: list[Sequence[float | str]] = [[formula], *polynomials, [loop.delay], [loop.L]]
+    return _padded(table([label, *row] for label, row in zip(LOOP, body, strict=True)))
+
+
+def _with_times(cells: Rectangle, whole: System) -> Rectangle:
     """Add the row of a sample time or of a delay. No system has both."""
-    return (
-        _padded([*cells, [DT, whole.form.dt]]) if whole.form.dt else with_delay(cells, whole.delay)
-    )
+    return with_last_rows(cells, {DT: whole.dt} if whole.dt else whole.delays)
 
 
-def with_delay(cells: Rectangle, delay: float) -> Rectangle:
-    return _padded([*cells, [DELAY, delay]]) if delay else cells
+def with_last_rows(cells: Rectangle, values: Mapping[str, float]) -> Rectangle:
+    """Add a row for each label and its value."""
+    last_rows: Rectangle = [[label, value] for label, value in values.items()]
+    return _padded(cells + last_rows)
 
 
 def _padded(cells: Rectangle) -> Rectangle:
@@ -76,7 +83,8 @@ def _padded(cells: Rectangle) -> Rectangle:
 def realization(model: Model, matrix: str | None) -> Rectangle:
     """Lay out one of a model's matrices, or [A B; C D]."""
     A, B, C, D = model
-    return numbers(getattr(model, matrix) if matrix else np.block([[A, B], [C, D]]), NUM)
+    by_name = {"A": A, "B": B, "C": C, "D": D}
+    return numbers(by_name[matrix] if matrix else np.block([[A, B], [C, D]]), NUM)
 
 
 def table(

@@ -4,43 +4,48 @@ import difflib
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
 
 from ss2tf_excel.cells import Cell, Rectangle, text
 from ss2tf_excel.cells.ranges.grid import cell_error, is_blank, rectangle
 from ss2tf_excel.cells.reading import options
-from ss2tf_excel.cells.reading.system.systems import OTHER_LOOPS_OPEN, read_system, select
+from ss2tf_excel.cells.reading.system.choice import OTHER_LOOPS_OPEN, select
+from ss2tf_excel.cells.reading.system.systems import read_system
 from ss2tf_excel.cells.writing import layout
 from ss2tf_excel.cells.writing.tables import read_band, read_unit
-from ss2tf_excel.errors import SENTENCE, InputError, NumericError, OutOfTime, Refusal, TooLarge
-from ss2tf_excel.lti.analysis.delayed_loop import analysis_of
-from ss2tf_excel.lti.analysis.rational import Analysis
-from ss2tf_excel.lti.channels.channel import sensitivity_error
-from ss2tf_excel.lti.delay import System
+from ss2tf_excel.errors import (
+    SENTENCE,
+    InputError,
+    NumericError,
+    OutOfTime,
+    Refusal,
+    TooLarge,
+    WrongKind,
+)
+from ss2tf_excel.lti.analysis import analysis_of
 from ss2tf_excel.lti.frequency.bandwidth import GAIN_FACTS
 from ss2tf_excel.lti.frequency.margins import MARGINS
 from ss2tf_excel.lti.models import StateSpace
 from ss2tf_excel.lti.models.staircase import staircase
 from ss2tf_excel.lti.numerics.rationals import rounded
-from ss2tf_excel.lti.rounding.sensitivity import Facts
+from ss2tf_excel.lti.rounding.sensitivity import Fact, Facts
 from ss2tf_excel.lti.spectrum import facts
 from ss2tf_excel.lti.spectrum.minimal import minimal_order
 from ss2tf_excel.lti.spectrum.stability import Stability
-from ss2tf_excel.lti.time.stepinfo import ALL_STEP_FACTS
+from ss2tf_excel.lti.systems import System
+from ss2tf_excel.lti.time.step_rules import ALL_STEP_FACTS
 
 Value = float | str | bool | None
 
-_UNITS = MARGINS | GAIN_FACTS | ALL_STEP_FACTS
+_IN_FAMILIES = MARGINS | GAIN_FACTS | ALL_STEP_FACTS
 _OF_ALL_CHANNELS = "states", "stability", "least_damping", "controllable", "observable"
 _NAMES = (
     "closed_loop",
-    *_UNITS,
+    *_IN_FAMILIES,
     "order_after_cancelling",
     "relative_degree",
     "dc_gain",
     *_OF_ALL_CHANNELS,
 )
-_OF_A_DELAYED_LOOP = "stability", "dc_gain", *GAIN_FACTS, *ALL_STEP_FACTS
 _LABELS = [name.replace("_", " ") for name in _NAMES]
 _WITHOUT_SPACES = {name.replace("_", ""): name for name in _NAMES}
 _MOST = 10_000  # cells
@@ -94,15 +99,16 @@ def _read_names(value: object) -> list[list[str]]:
 def _cell(found: "_Facts", name: str, radians: float) -> Cell:
     try:
         value = found.value(name)
+    except (_Absent, WrongKind, NumericError) as reason:
+        return layout.SKIPPED(str(reason))
     except (InputError, OutOfTime, TooLarge) as refusal:
         return refusal.kind(SENTENCE + str(refusal))
-    except (_Absent, NumericError) as reason:
-        return layout.SKIPPED(str(reason))
     if value is None:
         return layout.SKIPPED(f"there is no {name.replace('_', ' ')}")
     if isinstance(value, str | bool):
         return value
-    value /= radians if _UNITS.get(name) == "rad/s" else 1
+    if name in _IN_FAMILIES and _IN_FAMILIES[name].unit == "rad/s":
+        value /= radians
     return "infinite" if value == math.inf else layout.table([[value]])[0][0]
 
 
@@ -111,41 +117,40 @@ class _Facts:
 
     def __init__(self, whole: System, wanted: set[str], band: float) -> None:
         self._whole, self._wanted, self._band = whole, wanted, band
-        self._first = whole._replace(form=whole.form.part(slice(1), slice(1)))
+        self._analysis = analysis_of(whole.part(slice(1), slice(1)))
         self._known: Facts = {}
 
-    @cached_property
-    def _analysis(self) -> Analysis:
-        return analysis_of(self._first)
-
     def value(self, name: str) -> Value:
-        if self._whole.loop and name not in _OF_A_DELAYED_LOOP:
-            raise _Absent("a delayed loop has no such fact. For its margins, give the open loop")
-        if name not in _UNITS:
+        if name not in _IN_FAMILIES:
             return self._alone(name)
         if name not in self._known:
             self._known |= self._family(name)
-        if (value := self._known[name]) and math.isnan(value):
-            raise sensitivity_error(self._analysis.channel, "it")
+        value = self._known[name]
+        if value is not None and math.isnan(value):
+            raise _Absent(self._analysis.why_withheld("this value"))
         return value
 
     def _alone(self, name: str) -> Value:
-        analysis, system = self._analysis, self._analysis.channel
+        analysis, rational_part = self._analysis, self._analysis.rational_part
         ways: dict[str, Callable[[], Value]] = {
             "closed_loop": lambda: analysis.closed_loop_stability().value,
-            "states": lambda: system.order,
-            "order_after_cancelling": lambda: minimal_order(system),
-            "relative_degree": lambda: facts.relative_degree(system),
-            "dc_gain": lambda: math.inf if (g := analysis.dc_gain()) is None else rounded(g),
+            "states": lambda: rational_part().order,
+            "order_after_cancelling": lambda: minimal_order(rational_part()),
+            "relative_degree": lambda: facts.relative_degree(rational_part()),
+            "dc_gain": self._dc_gain,
             "stability": lambda: analysis.stability().value,
-            "least_damping": lambda: facts.least_damping(system),
+            "least_damping": lambda: facts.least_damping(rational_part()),
             "controllable": lambda: self._reaches_all(dual=False),
             "observable": lambda: self._reaches_all(dual=True),
         }
         return ways[name]()
 
+    def _dc_gain(self) -> float:
+        gain = self._analysis.dc_gain()
+        return math.inf if gain is None else rounded(gain)
+
     def _family(self, name: str) -> Facts:
-        def wanted_of(family: Mapping[str, str]) -> Iterable[str]:
+        def wanted_of(family: Mapping[str, Fact]) -> Iterable[str]:
             return [other for other in family if other in self._wanted]
 
         if name in MARGINS:
@@ -157,9 +162,10 @@ class _Facts:
         return self._analysis.step_facts(self._band, wanted_of(ALL_STEP_FACTS))
 
     def _reaches_all(self, *, dual: bool) -> bool:
-        if not isinstance(self._whole.form, StateSpace):
+        form = self._whole.plain("system").form
+        if not isinstance(form, StateSpace):
             raise _Absent("only a block has states of its own. Make one with SYS.SS")
-        model = self._whole.form.model
+        model = form.model
         return not (model.states and len(staircase(model.dual if dual else model).rest))
 
 

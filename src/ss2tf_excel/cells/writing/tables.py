@@ -1,6 +1,7 @@
 """What is found about a system, laid out."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -10,22 +11,21 @@ from ss2tf_excel.cells.reading.signals import points
 from ss2tf_excel.cells.reading.system.layouts import block_labels
 from ss2tf_excel.cells.writing import layout
 from ss2tf_excel.cells.writing.layout import Gap
-from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.analysis.delayed_loop import analysis_of
-from ss2tf_excel.lti.channels import channel_of
-from ss2tf_excel.lti.channels.channel import Channel, RootKind, sensitivity_error
-from ss2tf_excel.lti.delay import System
+from ss2tf_excel.errors import InputError, NumericError
+from ss2tf_excel.lti.analysis import analysis_of
+from ss2tf_excel.lti.analysis.interface import Analysis
+from ss2tf_excel.lti.channels.channel import Channel, RootKind
 from ss2tf_excel.lti.design.locus import root_locus
 from ss2tf_excel.lti.frequency.margins import MARGINS
 from ss2tf_excel.lti.models import StateSpace
-from ss2tf_excel.lti.models.realization import as_state_space
 from ss2tf_excel.lti.numerics import Reals
 from ss2tf_excel.lti.numerics.rationals import double_or_nan
-from ss2tf_excel.lti.rounding.sensitivity import Facts
+from ss2tf_excel.lti.rounding.sensitivity import Fact, Facts
 from ss2tf_excel.lti.spectrum import facts
+from ss2tf_excel.lti.systems import System
 from ss2tf_excel.lti.time.propagation import sample_times
 from ss2tf_excel.lti.time.response import from_state
-from ss2tf_excel.lti.time.stepinfo import STEP_FACTS, USUAL_BAND
+from ss2tf_excel.lti.time.step_rules import STEP_FACTS, USUAL_BAND
 
 _MEANINGS = {
     "K": "gain: the output's change per unit of input",
@@ -39,11 +39,11 @@ _MEANINGS = {
 
 def zpk(system: System, gap: Gap) -> Rectangle:
     """Lay out the gain, then the zeros, then the poles, then any delay."""
-    channel = channel_of(system.rational("system") if system.loop else system.form)
+    channel = analysis_of(system).rational_part()
     rows: list[list[float | str]] = [["gain", double_or_nan(channel.gain()), 0.0, "", ""]]
     for label, kind in ("zero", RootKind.ZEROS), ("pole", RootKind.POLES):
         rows += [[label, *row] for row in facts.modes(channel, kind)]
-    return layout.with_delay(layout.table(rows, ROOTS, gap), system.delay)
+    return layout.with_last_rows(layout.table(rows, ROOTS, gap), system.delays)
 
 
 def frequency_response(system: System, frequencies: object, unit: object, gap: Gap) -> Rectangle:
@@ -60,9 +60,7 @@ def nyquist(system: System, frequencies: object, unit: object) -> Rectangle:
 
 
 def time_response(system: System, times: object, gap: Gap, *, step: bool) -> Rectangle:
-    chosen, outputs = analysis_of(system).response(
-        points.read_times(times, system.form.dt), step=step
-    )
+    chosen, outputs = analysis_of(system).response(points.read_times(times, system.dt), step=step)
     return _in_time(chosen, np.atleast_2d(outputs), gap)
 
 
@@ -80,10 +78,8 @@ def initial_response(form: StateSpace, start: Reals, times: object) -> Rectangle
 
 
 def simulation(system: System, signal: object, times: object) -> Rectangle:
-    if (inputs := system.form.shape[1]) > 1:
-        model = as_state_space(system.form).model.with_a_state()
-        system = system._replace(form=StateSpace(model, system.form.dt))
-    clock = points.read_rising_times(times, dt := system.form.dt)
+    dt, (_, inputs) = system.dt, system.shape
+    clock = points.read_rising_times(times, dt)
     values = points.read_signal(signal, None if clock is None else len(clock), inputs)
     if clock is None:
         if dt is None:
@@ -94,7 +90,7 @@ def simulation(system: System, signal: object, times: object) -> Rectangle:
 
 def loop_margins(loop: System, unit: object) -> Rectangle:
     analysis, unit_and_size = analysis_of(loop), read_unit(unit)
-    found = _facts(analysis.channel, analysis.margins(MARGINS), MARGINS, *unit_and_size)
+    found = _facts(analysis, analysis.margins(MARGINS), MARGINS, *unit_and_size)
     return [["closed loop", analysis.closed_loop_stability().value, ""], *found]
 
 
@@ -109,7 +105,7 @@ def locus(loop: Channel, gains: object) -> Rectangle:
 
 def step_table(system: System, band: object) -> Rectangle:
     analysis = analysis_of(system)
-    return _facts(analysis.channel, analysis.step_facts(read_band(band), STEP_FACTS), STEP_FACTS)
+    return _facts(analysis, analysis.step_facts(read_band(band), STEP_FACTS), STEP_FACTS)
 
 
 def fitted(found: dict[str, float]) -> Rectangle:
@@ -132,21 +128,28 @@ def read_band(band: object) -> float:
 
 
 def _facts(
-    system: Channel, found: Facts, units: dict[str, str], frequency: str = "", radians: float = 1
+    analysis: Analysis,
+    found: Facts,
+    table: Mapping[str, Fact],
+    frequency: str = "",
+    radians: float = 1,
 ) -> Rectangle:
     """Lay out a label, a value and a unit in each row. A fact that is withheld says why."""
-    if all(value and math.isnan(value) for value in found.values() if value is not None):
-        raise sensitivity_error(system, "all these facts")
+    if all(math.isnan(value) for value in found.values() if value is not None):
+        raise NumericError(analysis.why_withheld("every one of these facts"))
 
     def cells(value: float | None, unit: str) -> list[float | str]:
+        size = 1.0
         if unit == "rad/s":
-            value, unit = value and value / radians, frequency
-        if value is not None and math.isnan(value):
-            return ["not available", str(sensitivity_error(system, "it"))]
-        return ["none" if value is None else "infinite" if value == math.inf else value, unit]
+            unit, size = frequency, radians
+        if value is None:
+            return ["none", unit]
+        if math.isnan(value):
+            return ["not available", analysis.why_withheld("this value")]
+        return ["infinite" if value == math.inf else value / size, unit]
 
     return layout.table(
-        [name.replace("_", " "), *cells(found[name], units[name])] for name in units
+        [name.replace("_", " "), *cells(found[name], fact.unit)] for name, fact in table.items()
     )
 
 

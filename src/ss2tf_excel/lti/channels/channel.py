@@ -184,4 +184,4 @@ def _advice(system: Channel) -> str:
 
 def sensitivity_error(system: Channel, what: str) -> NumericError:
     """Give the error for a result that is too sensitive to the rounding of the cells."""
-    return NumericError(f"the last digits of the cells decide {what}. {_advice(system)}")
+    return NumericError(f"{what} is too sensitive to rounding in the cells. {_advice(system)}")

@@ -5,7 +5,8 @@ import numpy as np
 
 from ss2tf_excel.lti.channels.channel import Channel, RootKind, memoized
 from ss2tf_excel.lti.conversion import exact
-from ss2tf_excel.lti.models import TINY, Model
+from ss2tf_excel.lti.conversion.ss2tf import TINY
+from ss2tf_excel.lti.models import Model
 from ss2tf_excel.lti.models.matrices import balanced, invariant_zeros
 from ss2tf_excel.lti.models.perturbation import perturbed
 from ss2tf_excel.lti.numerics import Complexes

@@ -14,10 +14,16 @@ import numpy as np
 from ss2tf_excel.errors import NumericError, TooLarge
 from ss2tf_excel.lti.channels import large, resolvent
 from ss2tf_excel.lti.channels.channel import Channel, RootKind, memoized
-from ss2tf_excel.lti.conversion import artifacts, exact, floating
-from ss2tf_excel.lti.conversion.ss2tf import Conversion, Method, convert
+from ss2tf_excel.lti.conversion import exact, floating
+from ss2tf_excel.lti.conversion.ss2tf import TINY, Conversion, Method, convert, trim
 from ss2tf_excel.lti.models import Model, StateSpace, matrices
-from ss2tf_excel.lti.models.perturbation import AS_STORED, COARSE, perturbed, perturbed_cells
+from ss2tf_excel.lti.models.perturbation import (
+    AS_STORED,
+    COARSE,
+    STRAY_COPY,
+    perturbed,
+    perturbed_cells,
+)
 from ss2tf_excel.lti.numerics import Complexes, Poly, Reals
 from ss2tf_excel.lti.numerics.clusters import Roots, distances
 from ss2tf_excel.lti.numerics.eigenvalues import eigenvalues
@@ -29,6 +35,8 @@ _MAX_WORK = exact.MAX_WORK / 2  # Past this, an analysis uses eigenvalues alone.
 
 class StateSpaceChannel(Channel):
     """A channel whose cells are the matrices. Its exact coefficients may include artifacts."""
+
+    form: StateSpace
 
     def __init__(self, form: StateSpace) -> None:
         self.form, self.model = form, form.model
@@ -51,15 +59,17 @@ class StateSpaceChannel(Channel):
 
     @memoized
     def rows(self, copy: int, /) -> list[Poly]:
-        return exact.transfer(self.model, copy)
+        model = self.model
+        if copy == STRAY_COPY:
+            model = Model(*(np.where(abs(matrix) < TINY, matrix / 2, matrix) for matrix in model))
+        return exact.transfer(model, copy)
 
     @memoized
     def trimmed_rows(self) -> list[Poly]:
-        suspects = artifacts.suspects(self.model, self.rows(AS_STORED))
-        return artifacts.trim_artifacts(self.model, self.rows, suspects)
+        return trim(self.model, self.rows)
 
     def converted(self, method: Method) -> Conversion:
-        return convert(self.model, self.rows, method, discrete=self.dt is not None)
+        return convert(self.form, self.rows, method)
 
     def evaluate(self, points: Complexes, slack: Reals) -> Complexes:
         return resolvent.by_schur_form(matrices.balanced(self.model), points, slack)

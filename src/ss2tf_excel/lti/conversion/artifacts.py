@@ -13,7 +13,7 @@ from collections.abc import Callable, Collection
 from itertools import pairwise
 
 from ss2tf_excel.lti.conversion import floating
-from ss2tf_excel.lti.models import TINY, Model, Rows
+from ss2tf_excel.lti.models import Model, Rows
 from ss2tf_excel.lti.models.perturbation import AS_STORED, COARSE, COPIES, STRAY_COPY, perturbed
 from ss2tf_excel.lti.numerics import Poly
 from ss2tf_excel.lti.numerics.eigenvalues import eigenvalues
@@ -34,8 +34,10 @@ def terms_of(rows: list[Poly]) -> set[Term]:
     return {(i, k) for i, row in enumerate(rows) for k, c in enumerate(row.numer().coeffs()) if c}
 
 
-def trim_artifacts(model: Model, rows_of: RowsOf, suspects: set[Term] | None = None) -> list[Poly]:
-    """Give the rows with their artifacts set to 0.
+def trim_artifacts(
+    model: Model, rows_of: RowsOf, tiny: float, suspects: set[Term] | None = None
+) -> list[Poly]:
+    """Give the rows with their artifacts set to 0. `tiny` is the 1e-12 of the rule above.
 
     If `suspects` are given, only those coefficients are tested in perturbed copies.
     """
@@ -55,8 +57,9 @@ def trim_artifacts(model: Model, rows_of: RowsOf, suspects: set[Term] | None = N
     trimmed = without(rows, found) if found else rows
 
     # Trimming an end gives its neighbour the same test.
-    while negligible := _negligible(model, trimmed):
-        if not (stray := _moved(rows, rows_of(STRAY_COPY), negligible, _SUSPECT_CHANGE)):
+    while negligible := _negligible(model, trimmed, tiny):
+        stray = _moved(rows, rows_of(STRAY_COPY), negligible, _SUSPECT_CHANGE)
+        if not stray:
             break
         trimmed = without(trimmed, stray)
     return trimmed
@@ -97,15 +100,15 @@ def _moved(rows: list[Poly], copies: list[Poly], terms: set[Term], share: float)
     return {term for term, ratio in ratios.items() if ratio <= 0 or abs(log_of(ratio)) > share}
 
 
-def _negligible(model: Model, rows: list[Poly]) -> set[Term]:
+def _negligible(model: Model, rows: list[Poly], tiny: float) -> set[Term]:
     """Find the coefficients below 1e-12 and below 1e-12 of what their neighbours imply."""
-    cut = math.log2(TINY)
-    tiny = {
+    cut = math.log2(tiny)
+    tiny_rows = {
         i: sizes
         for i, sizes in enumerate(map(log_sizes, rows))
         if len(sizes) > 1 and min(sizes.values()) < cut
     }
-    if not tiny:
+    if not tiny_rows:
         return set()
 
     radius = float(abs(eigenvalues(model.A)).max())
@@ -113,7 +116,7 @@ def _negligible(model: Model, rows: list[Poly]) -> set[Term]:
     rate = math.log2(radius) if len(log_sizes(rows[-1])) > 1 and 0 < radius < math.inf else 0.0
     return {
         (i, k)
-        for i, sizes in tiny.items()
+        for i, sizes in tiny_rows.items()
         for k, implied in _implied(sizes, rate).items()
         if sizes[k] < cut + min(0, implied)
     }

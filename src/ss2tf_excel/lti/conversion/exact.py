@@ -17,9 +17,9 @@ import flint
 import numpy as np
 
 from ss2tf_excel.errors import TooLarge
-from ss2tf_excel.lti.models import TINY, Model, is_whole
+from ss2tf_excel.lti.models import Model, is_whole
 from ss2tf_excel.lti.models.matrices import SMALL, irreducible_blocks
-from ss2tf_excel.lti.models.perturbation import AS_STORED, STRAY_COPY, perturbed_integers
+from ss2tf_excel.lti.models.perturbation import AS_STORED, perturbed_integers
 from ss2tf_excel.lti.numerics import Poly, Reals
 from ss2tf_excel.lti.numerics.limits import check_deadline
 
@@ -51,8 +51,6 @@ def _as_integers(model: Model, copy: int) -> list[Integers]:
     def converted(part: int, matrix: Reals) -> Integers:
         if copy == AS_STORED or is_whole(matrix):
             return _integers(matrix)
-        if copy == STRAY_COPY:
-            matrix = np.where(abs(matrix) < TINY, matrix / 2, matrix)
         stored = _integers(matrix)
         entries, shift = perturbed_integers(stored.entries, 1 << stored.shift, copy, part)
         return Integers(entries, stored.shift + shift)

@@ -1,4 +1,4 @@
-"""python-control's answer, and the check on its accuracy.
+"""The check on the accuracy of python-control's answer.
 
 In doubles, a numerator is det(sI − A + BC) + (D − 1) det(sI − A), each from eigenvalues. The
 check takes that route itself, with a bound on its error, and accepts python-control's numbers
@@ -7,21 +7,21 @@ which differs when Slycot is installed.
 """
 
 import math
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ss2tf_excel.errors import NumericError, TooLarge
-from ss2tf_excel.lti.models import TINY, Model, Rows
+from ss2tf_excel.lti.models import Model, Rows
 from ss2tf_excel.lti.numerics import ROUNDOFF, UNDERFLOW, Reals
 from ss2tf_excel.lti.numerics.eigenvalues import eigenvalues
-from ss2tf_excel.lti.numerics.rationals import TOO_LARGE, short_decimal
+from ss2tf_excel.lti.numerics.rationals import short_decimal
 
 # Half the promised 1e-10: tidying may move an accepted coefficient by its error once more.
 _ACCEPTED = 5e-11
 _SMALL = 5  # With more states, python-control is not asked where no answer could pass the check.
 LARGE = 24  # From this many states on, a look in doubles is far cheaper than exact arithmetic.
 _MAX_CHECKED = 2 * 10**8  # (outputs + 1) × states³
-_MAX_UNCHECKED = 4 * 10**9  # the same, for the method "control"
 _SOLVER_ERROR = 40  # The eigenvalue solver's backward error, in roundoffs. See error_bounds.
 _LARGEST_ENTRY = 1e100  # Beyond this, products overflow inside LAPACK and SLICOT.
 
@@ -34,39 +34,6 @@ def is_checkable(model: Model) -> bool:
 def in_range(model: Model) -> bool:
     """Tell whether doubles can be trusted not to overflow on the way."""
     return bool(sum(map(np.vdot, model, model)) < _LARGEST_ENTRY**2)
-
-
-def ask_control(model: Model) -> Rows | None:
-    """Call `control.ss2tf`. None where it drops states, as it does with Slycot or a 0 numerator."""
-    import control
-
-    width = model.states + 1
-    try:
-        system = control.ss2tf(*model)
-    except (ArithmeticError, ValueError):  # includes NumPy's and Slycot's failures to converge
-        return None
-    denominators = system.den_array[:, 0]
-    if any(len(den) != width for den in denominators):
-        return None
-    numerators = [[0.0] * (width - len(num)) + num.tolist() for num in system.num_array[:, 0]]
-    return [*numerators, denominators[0].tolist()]
-
-
-def unchecked_rows(model: Model) -> Rows:
-    """Give python-control's numbers at full order, right or wrong. Refuses an overflow."""
-    from scipy.signal import ss2tf
-
-    if (model.outputs + 1) * model.states**3 > _MAX_UNCHECKED:
-        raise TooLarge("the model has too many states for so many outputs. Choose one output")
-    rows = ask_control(model) if in_range(model) else None
-    if rows is None:
-        try:  # python-control's own route without Slycot, before it drops any states
-            rows = np.vstack(ss2tf(*model)).real.tolist()
-        except np.linalg.LinAlgError:
-            raise NumericError(TOO_LARGE) from None
-    if not np.isfinite(rows).all():
-        raise NumericError(TOO_LARGE)
-    return rows
 
 
 def _closed_loops(model: Model) -> list[Reals]:
@@ -128,41 +95,63 @@ def error_bounds(model: Model) -> Rows:
     return [*numerators, den]
 
 
-def checked_rows(model: Model, bounds: Rows) -> tuple[Rows, Rows] | None:
-    """Give python-control's answer, tidied, and a bound on the error of each coefficient.
+class Accepted(NamedTuple):
+    """An answer that has passed the check, tidied, and a bound on each coefficient's error."""
 
-    Give None unless every coefficient is right to ten digits.
+    rows: Rows
+    errors: Rows
+
+
+class Check:
+    """The check for one model. A coefficient below `tiny` may be noise, so it never passes.
+
+    A model in whole numbers has whole coefficients, so there an error below a half is enough.
     """
-    whole = model.whole
-    leading = [*model.D[:, 0].tolist(), 1.0]  # known without calculation
 
-    def could_pass(rows: Rows) -> bool:
+    def __init__(self, model: Model, tiny: float) -> None:
+        self._model, self._tiny = model, tiny
+        self._leading = [*model.D[:, 0].tolist(), 1.0]  # known without calculation
+        self.is_whole, self.bounds = model.whole, error_bounds(model)
+
+    @cached_property
+    def _own_rows(self) -> Rows:
+        return from_eigenvalues(self._model)
+
+    def is_worth_asking(self) -> bool:
+        """Tell whether any answer could pass. For a small model, asking is as quick as telling."""
+        return self._model.states <= _SMALL or self._could_pass(self._own_rows)
+
+    def accepted(self, answer: Rows) -> Accepted | None:
+        """Give the answer, tidied, or None unless every coefficient is right to ten digits."""
+        if self._model.states <= _SMALL and not self._could_pass(answer):
+            return None
+        accepted = Accepted([], [])
+        for lead, theirs, ours, bounds in zip(
+            self._leading, answer, self._own_rows, self.bounds, strict=True
+        ):
+            row, errors = [lead + 0.0], [0.0]
+            for x, own, bound in zip(theirs[1:], ours[1:], bounds[1:], strict=True):
+                error = bound + abs(x - own)
+                if not error < (0.5 if self.is_whole else _ACCEPTED * abs(x)):
+                    return None
+                tidied = round(x) + 0.0 if self.is_whole else short_decimal(x, error)
+                row.append(tidied)
+                errors.append(error + abs(tidied - x))
+            accepted.rows.append(row)
+            accepted.errors.append(errors)
+        return accepted
+
+    def _could_pass(self, rows: Rows) -> bool:
         """Tell whether coefficients of these sizes could pass the check, given the bounds."""
-        if whole:
-            return max(map(max, bounds)) < 0.5
+        if self.is_whole:
+            return max(map(max, self.bounds)) < 0.5
+        if any(0 < abs(lead) < self._tiny for lead in self._leading):
+            return False
         return all(
-            TINY <= abs(row[k]) >= bound[k] / _ACCEPTED
-            for row, bound in zip(rows, bounds, strict=True)
+            abs(row[k]) >= max(self._tiny, bounds[k] / _ACCEPTED)
+            for row, bounds in zip(rows, self.bounds, strict=True)
             for k in range(1, len(row))
-        ) and not any(0 < abs(d) < TINY for d in leading)
-
-    own = from_eigenvalues(model) if model.states > _SMALL else None
-    if own and not could_pass(own):
-        return None
-    if not (answer := ask_control(model)) or not (own or could_pass(answer)):
-        return None
-
-    rows, errors = [[first + 0.0] for first in leading], [[0.0] for _ in leading]
-    for row, row_errors, xs, ys, bound in zip(
-        rows, errors, answer, own or from_eigenvalues(model), bounds, strict=True
-    ):
-        for x, y, error in zip(xs[1:], ys[1:], bound[1:], strict=True):
-            error += abs(x - y)
-            if not error < (0.5 if whole else _ACCEPTED * abs(x)):
-                return None
-            row.append(round(x) + 0.0 if whole else short_decimal(x, error))
-            row_errors.append(error + abs(row[-1] - x))
-    return rows, errors
+        )
 
 
 def surely_overflows(model: Model) -> bool:

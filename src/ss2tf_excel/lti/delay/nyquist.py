@@ -91,8 +91,7 @@ class DelayedOpenLoop:
     @cached_property
     def unstable_poles(self) -> float:
         """The number of closed-loop poles to the right of the axis."""
-        loop = self.rational
-        if loop.log_gain_squared(None) >= 0 or loop.is_unity(None):
+        if self.rational.gain_ends_high:
             return math.inf  # A neutral system with a high-frequency gain of 1 or more is unstable.
         start = self.log(np.zeros(1)).imag[0] / math.pi * self._above[0]
         open_poles = locate(self.channel, RootKind.POLES).count(Region.OUTSIDE)

@@ -8,17 +8,17 @@ acts for part of the interval, and that of the next for the rest (Åström and W
 import numpy as np
 
 from ss2tf_excel.errors import InputError, TooLarge
-from ss2tf_excel.lti.delay import System
 from ss2tf_excel.lti.models import MAX_STATES, Form, Model, StateSpace, TransferFunction
 from ss2tf_excel.lti.models.realization import as_state_space
 from ss2tf_excel.lti.numerics import Reals
 from ss2tf_excel.lti.numerics.rationals import as_typed, exactly, rounded
+from ss2tf_excel.lti.systems import PlainSystem
 from ss2tf_excel.lti.transform.sampling import Sampler, Sampling, discretize
 
 _WHOLE = 1e-9  # A delay this near a whole number of samples is that number.
 
 
-def in_samples(system: System, how: Sampler) -> tuple[int, Sampler]:
+def in_samples(system: PlainSystem, how: Sampler) -> tuple[int, Sampler]:
     """Round the delay up to whole samples. The sampler advances the output to make up for that."""
     exact = as_typed(system.delay) / as_typed(how.dt)
     samples, form = int((exact - exactly(_WHOLE)).ceil()), system.form
@@ -38,7 +38,7 @@ def in_samples(system: System, how: Sampler) -> tuple[int, Sampler]:
     return samples, how._replace(advance=rounded((samples - exact) * as_typed(how.dt)))
 
 
-def discretize_delayed(system: System, how: Sampler) -> Form:
+def discretize_delayed(system: PlainSystem, how: Sampler) -> Form:
     """Sample a system. In a block, the states that hold past inputs come last, oldest first."""
     samples, how = in_samples(system, how)
     if how.advance and isinstance(system.form, StateSpace):
@@ -50,13 +50,12 @@ def discretize_delayed(system: System, how: Sampler) -> Form:
         return StateSpace(
             _with_past_inputs(whole._replace(B=last.A @ first.B), samples, last.B), how.dt
         )
-    if isinstance(form := discretize(system.form, how), TransferFunction):
+    form = discretize(system.form, how)
+    if not samples:
+        return form
+    if isinstance(form, TransferFunction):
         return form._replace(denominator=form.denominator.left_shift(samples))
-    return (
-        StateSpace(_with_past_inputs(form.model, samples, 0 * form.model.B), how.dt)
-        if samples
-        else form
-    )
+    return StateSpace(_with_past_inputs(form.model, samples, 0 * form.model.B), how.dt)
 
 
 def _with_past_inputs(model: Model, samples: int, newer: Reals) -> Model:

@@ -18,7 +18,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ss2tf_excel.errors import TooLarge
-from ss2tf_excel.lti.delay import Loop
 from ss2tf_excel.lti.delay.mesh import (
     DEGREE,
     FEW_CELLS,
@@ -36,6 +35,7 @@ from ss2tf_excel.lti.numerics.limits import check_deadline
 from ss2tf_excel.lti.numerics.polynomial import cancelled
 from ss2tf_excel.lti.numerics.rationals import as_typed
 from ss2tf_excel.lti.numerics.roots import roots
+from ss2tf_excel.lti.systems import DelayedLoop
 
 if TYPE_CHECKING:
     from scipy.interpolate import PPoly
@@ -52,7 +52,7 @@ _MAX_DELAYS = 2**40
 IsDone = Callable[[Reals, Reals], bool]  # of the times and values so far, with a row for each piece
 
 
-def step_response(loop: Loop, is_done: IsDone) -> tuple[Reals, Reals, "PPoly"]:
+def step_response(loop: DelayedLoop, is_done: IsDone) -> tuple[Reals, Reals, "PPoly"]:
     """Give the times and values of each piece, and the response as a function of time.
 
     N / D and E / D must be proper. Refuses a response that needs too many pieces.

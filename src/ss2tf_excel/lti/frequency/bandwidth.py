@@ -8,16 +8,19 @@ from ss2tf_excel.lti.channels.channel import Channel
 from ss2tf_excel.lti.frequency.margins import TIE
 from ss2tf_excel.lti.frequency.nyquist import DB, Nyquist
 from ss2tf_excel.lti.numerics.rationals import exactly
-from ss2tf_excel.lti.rounding.sensitivity import Facts, checked_facts
+from ss2tf_excel.lti.rounding.sensitivity import Fact, Facts, checked_facts
 
-GAIN_FACTS = {"bandwidth": "rad/s", "peak_gain": "dB", "peak_frequency": "rad/s"}
+GAIN_FACTS = {
+    "bandwidth": Fact("rad/s", lambda gain: gain.bandwidth),
+    "peak_gain": Fact("dB", lambda gain: gain.peak_gain),
+    "peak_frequency": Fact("rad/s", lambda gain: gain.peak_frequency),
+}
 DROP = 3  # dB, as in MATLAB; half the power would be 3.01
 
 
 def gain_facts(system: Channel, names: Iterable[str]) -> Facts:
-    """Give the named attributes of `GainFacts`. Refuses a pole whose region is unknown."""
-    units = {name: GAIN_FACTS[name] for name in names}
-    return checked_facts(system, lambda copy: GainFacts(Nyquist(system, copy)), units)
+    """Give some of GAIN_FACTS. Refuses a pole whose region is unknown."""
+    return checked_facts(system, lambda copy: GainFacts(Nyquist(system, copy)), GAIN_FACTS, names)
 
 
 class GainFacts:
@@ -29,29 +32,28 @@ class GainFacts:
     @property
     def bandwidth(self) -> float | None:
         """The first frequency at which the gain is 3 dB below its DC value."""
-        if not (at_dc := self._response.num_squared[0] / self._response.den_squared[0]):
+        top, bottom = self._response.num_squared, self._response.den_squared
+        at_dc = top[0] / bottom[0]
+        if not at_dc:
             return None
-        excess = (
-            self._response.num_squared
-            - at_dc * exactly(10 ** (-DROP / 10)) * self._response.den_squared
-        )
+        excess = top - at_dc * exactly(10 ** (-DROP / 10)) * bottom
         crossings = self._response.positive_roots(excess)
         return min(map(self._response.frequency, crossings), default=math.inf)
 
     @cached_property
     def _peak(self) -> tuple[float, float] | None:
-        extremes = self._response.extremes(self._response.num_squared, self._response.den_squared)
+        """The frequency of the largest gain, and ln of that gain squared."""
+        top, bottom = self._response.num_squared, self._response.den_squared
+        if not top:
+            return None
+        extremes = self._response.extremes(top, bottom)
         highest = max(log for _, log in extremes)
-        return (
-            next(e for e in extremes if e[1] >= highest - TIE)
-            if self._response.num_squared
-            else None
-        )
+        return next((w, log) for w, log in extremes if log >= highest - TIE)
 
     @property
     def peak_gain(self) -> float | None:
-        return self._peak and DB * self._peak[1]
+        return DB * self._peak[1] if self._peak else None
 
     @property
     def peak_frequency(self) -> float | None:
-        return self._peak and self._peak[0]
+        return self._peak[0] if self._peak else None

@@ -52,16 +52,21 @@ def bode(system: Channel, frequencies: Reals | None, unit: float) -> tuple[Reals
     return frequencies, logs.real * (20 / math.log(10)), phase + 360 * np.nan_to_num(turns)
 
 
-def in_plane(system: Channel, omega: Reals, magnitude: Reals, phase: Reals) -> Complexes:
-    """Turn dB and degrees into complex numbers. On a zero, which has no dB, the value is 0."""
+def as_complex(magnitude: Reals, phase: Reals) -> Complexes:
+    """Turn dB and degrees into complex numbers."""
     from scipy.special import cosdg, sindg
 
     values: Complexes = 10 ** (magnitude / 20) * (cosdg(phase) + 1j * sindg(phase))
     values[magnitude == -math.inf] = 0
+    return values
+
+
+def in_plane(system: Channel, omega: Reals, magnitude: Reals, phase: Reals) -> Complexes:
+    """Turn a system's dB and degrees into complex numbers. On a zero, which has no dB, give 0."""
+    values = as_complex(magnitude, phase)
     for i in np.flatnonzero(np.isnan(magnitude)):
-        if _on_root(system, omega[i], [RootKind.ZEROS]) and not _on_root(
-            system, omega[i], [RootKind.POLES]
-        ):
+        is_on_zero = _on_root(system, omega[i], [RootKind.ZEROS])
+        if is_on_zero and not _on_root(system, omega[i], [RootKind.POLES]):
             values[i] = 0
     return values
 

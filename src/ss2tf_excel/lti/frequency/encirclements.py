@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ss2tf_excel.lti.frequency.bode import as_complex
 from ss2tf_excel.lti.numerics import Complexes, Flags, Reals
 
 _MAX_TURN = 20  # degrees of phase between two points that follow the curve
@@ -32,7 +33,7 @@ class Curve(NamedTuple):
 
     @property
     def points(self) -> Complexes:
-        return np.asarray(10 ** (self.magnitude / 20) * np.exp(1j * np.radians(self.phase)))
+        return as_complex(self.magnitude, self.phase)
 
     def only(self, chosen: Flags) -> "Curve":
         return Curve(*(column[chosen] for column in self))

@@ -86,6 +86,11 @@ class Nyquist:
         )
         return abs(stored) <= SAFETY_FACTOR * max(abs(log - stored) for log in moved)
 
+    @property
+    def gain_ends_high(self) -> bool:
+        """The gain is 1 or more at the far end, to within rounding."""
+        return self.log_gain_squared(None) >= 0 or self.is_unity(None)
+
     def frequency(self, x: Point) -> float:
         v = math.inf if x is None else float(np.exp(log_of(x) / 2)) if x else 0.0
         return 2 * math.atan(v) / self.dt if self.dt else v

@@ -16,7 +16,6 @@ Rows = list[list[float]]
 MAX_STATES = 500  # The same limit holds for inputs and for outputs.
 LARGEST_WHOLE = 10**15  # A whole number with more digits than Excel keeps may be a rounded one.
 SAME_TIME = 1e-14  # Times this close, relatively, are the same: 0.3 and 3 × 0.1.
-TINY = 1e-12  # The size below which a number may be an artifact.
 
 
 def whole_cells(matrix: Reals) -> NDArray[np.bool_]:

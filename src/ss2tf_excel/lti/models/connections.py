@@ -21,7 +21,7 @@ from ss2tf_excel.lti.numerics.rationals import (
     rounded_array,
 )
 
-_Pair = tuple[Poly, Poly]  # a numerator and a denominator
+Ratio = tuple[Poly, Poly]  # a numerator and a denominator
 _NO_SOLUTION = "the loop has no solution: going round it gives the signal back as it was, at once"
 
 
@@ -45,9 +45,11 @@ def parallel(parts: list[Form]) -> Form:
         B, C = np.vstack([first.B, second.B]), np.hstack([first.C, second.C])
         return Model(_block_diagonal(first.A, second.A), B, C, _add(first.D, second.D))
 
-    return _joined(
-        parts, of_models, lambda a, b: (_sum_of_products(a[0], b[1], b[0], a[1]), a[1] * b[1])
-    )
+    def of_ratios(first: Ratio, second: Ratio) -> Ratio:
+        (a, b), (c, d) = first, second
+        return _without_rounding(a * d + c * b, _product_size(a, d) + _product_size(c, b)), b * d
+
+    return _joined(parts, of_models, of_ratios)
 
 
 def feedback(parts: list[Form], sign: int = -1) -> Form:
@@ -61,12 +63,22 @@ def feedback(parts: list[Form], sign: int = -1) -> Form:
         A = _add(_block_diagonal(G.A, H.A), np.vstack([_product(G.B, U), _product(H.B, Y)]))
         return Model(A, np.vstack([_product(G.B, E), _product(H.B, D)]), Y, D)
 
-    def of_ratios(G: _Pair, H: _Pair) -> _Pair:
-        if not (denominator := _sum_of_products(G[1], H[1], -sign * G[0], H[0])):
+    def of_ratios(G: Ratio, H: Ratio) -> Ratio:
+        N, D, E = feedback_terms(G, H, sign)
+        denominator = _without_rounding(
+            D + E, _product_size(G[1], H[1]) + _product_size(G[0], H[0])
+        )
+        if not denominator:
             raise InputError(_NO_SOLUTION)
-        return G[0] * H[1], denominator
+        return N, denominator
 
     return _joined(parts, of_models, of_ratios)
+
+
+def feedback_terms(G: Ratio, H: Ratio, sign: int) -> tuple[Poly, Poly, Poly]:
+    """Write G / (1 − sign G H) as N / (D + E). A delay in the loop multiplies E."""
+    (G_num, G_den), (H_num, H_den) = G, H
+    return G_num * H_den, G_den * H_den, -sign * G_num * H_num
 
 
 def state_feedback(form: StateSpace, K: Reals) -> StateSpace:
@@ -90,7 +102,7 @@ def _with_state_feedback(form: StateSpace, K: Reals) -> Model:
 def _joined(
     parts: list[Form],
     of_models: Callable[[Model, Model], Model],
-    of_ratios: Callable[[_Pair, _Pair], _Pair],
+    of_ratios: Callable[[Ratio, Ratio], Ratio],
 ) -> Form:
     """Join the parts two at a time, as matrices if any is a block and otherwise as polynomials.
 
@@ -140,13 +152,13 @@ def _add(first: Fractions, second: Fractions) -> Fractions:
     return total
 
 
-def _sum_of_products(a: Poly, b: Poly, c: Poly, d: Poly) -> Poly:
-    """Give a b + c d. A coefficient that is only rounding becomes 0."""
-    total, terms = a * b + c * d, _sizes(a) * _sizes(b) + _sizes(c) * _sizes(d)
+def _without_rounding(total: Poly, terms: Poly) -> Poly:
+    """Set to 0 each coefficient of a sum that is only rounding beside the size of its terms."""
     return Poly(
         [0 if is_rounding_error(x, terms[k] / 2) else x for k, x in enumerate(total.coeffs())]
     )
 
 
-def _sizes(poly: Poly) -> Poly:
-    return Poly(list(map(abs, poly.coeffs())))
+def _product_size(first: Poly, second: Poly) -> Poly:
+    """Give the coefficients that a product would have if none of its terms cancelled."""
+    return Poly(list(map(abs, first.coeffs()))) * Poly(list(map(abs, second.coeffs())))

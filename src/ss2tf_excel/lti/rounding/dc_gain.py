@@ -61,7 +61,6 @@ def _at_dc(system: Channel, kind: RootKind) -> int:
     found = locate(system, kind)
     near_dc = abs(found.values - dc_point(system.dt)) <= found.uncertainty
     if (near_dc & (found.regions == Region.UNKNOWN)).any():
-        raise sensitivity_error(
-            system, f"whether a {'pole' if kind is RootKind.POLES else 'zero'} lies at DC"
-        )
+        root = "pole" if kind is RootKind.POLES else "zero"
+        raise sensitivity_error(system, f"whether a {root} lies at DC")
     return found.count(Region.DC)

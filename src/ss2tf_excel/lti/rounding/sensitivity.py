@@ -5,7 +5,8 @@ their values are never sensitive.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,7 +21,14 @@ NEGLIGIBLE_CHANGE = 1e-7  # If one copy changes a value by less, no other copy i
 Facts = dict[str, float | None]  # None: it does not exist. NaN: it is withheld.
 
 
-def _change(value: float | None, other: float | None, unit: str) -> float:
+class Fact(NamedTuple):
+    """A named fact's unit, and the rule that gives its value from what is known of a system."""
+
+    unit: str
+    rule: Callable[[Any], float | None]
+
+
+def relative_change(value: float | None, other: float | None, unit: str) -> float:
     """Give the relative change in a fact. One in dB, degrees or percent is converted to a ratio."""
     if value is None or other is None or value == other:
         return 0.0 if value == other else math.inf
@@ -52,21 +60,26 @@ def is_sensitive(system: Channel, change_in: Callable[[int], float]) -> bool:
 
 
 def checked_facts(
-    system: Channel, facts_in: Callable[[int], object], units: Mapping[str, str]
+    system: Channel,
+    known_in: Callable[[int], object],
+    table: Mapping[str, Fact],
+    names: Iterable[str],
 ) -> Facts:
-    """Give the named attributes of `facts_in(AS_STORED)`. One that is too sensitive is NaN."""
-    stored, names = facts_in(AS_STORED), list(units)
-    facts: Facts = {name: getattr(stored, name) for name in names}
+    """Apply the named rules to `known_in(AS_STORED)`. A fact that is too sensitive is NaN."""
+    stored, names = known_in(AS_STORED), list(names)
+    facts: Facts = {name: table[name].rule(stored) for name in names}
+    if system.is_exact:
+        return facts
 
     def change_in(copy: int, places: Indices) -> Reals:
         try:
-            other, asked = facts_in(copy), [names[i] for i in places]
-            return np.array([_change(facts[n], getattr(other, n), units[n]) for n in asked])
-        except (
-            InputError,
-            NumericError,
-        ):  # The copy has no such facts, as when it does not settle.
+            other, changes = known_in(copy), []
+            for name in (names[i] for i in places):
+                unit, rule = table[name]
+                changes.append(relative_change(facts[name], rule(other), unit))
+        except (InputError, NumericError):  # The copy has no such facts: it may not settle.
             return np.full(len(places), math.inf)
+        return np.array(changes)
 
-    withheld = sensitive_points(change_in, np.arange(0 if system.is_exact else len(names)))
+    withheld = sensitive_points(change_in, np.arange(len(names)))
     return facts | {names[i]: math.nan for i in withheld}

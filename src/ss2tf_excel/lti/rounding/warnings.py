@@ -4,8 +4,7 @@ import numpy as np
 
 from ss2tf_excel.lti.channels.channel import Channel, RootKind
 from ss2tf_excel.lti.conversion import artifacts
-from ss2tf_excel.lti.conversion.ss2tf import Conversion
-from ss2tf_excel.lti.models import TINY
+from ss2tf_excel.lti.conversion.ss2tf import TINY, Conversion
 from ss2tf_excel.lti.models.perturbation import AS_STORED
 from ss2tf_excel.lti.numerics import Reals
 from ss2tf_excel.lti.numerics.clusters import SAFETY_FACTOR, distances, matched

@@ -6,7 +6,7 @@ import flint
 
 from ss2tf_excel.lti.channels.channel import Channel, RootKind
 from ss2tf_excel.lti.conversion.artifacts import trim_artifacts
-from ss2tf_excel.lti.conversion.ss2tf import Method, cut
+from ss2tf_excel.lti.conversion.ss2tf import TINY, Method, cut
 from ss2tf_excel.lti.models import Rows, StateSpace
 from ss2tf_excel.lti.models.perturbation import AS_STORED
 from ss2tf_excel.lti.numerics import Poly
@@ -58,7 +58,7 @@ def minimal_rows(system: Channel, method: Method) -> Rows:
 
     trims = isinstance(system.form, StateSpace) and method is not Method.EXACT
     rows = rounded_rows(
-        trim_artifacts(system.realization(), reduced) if trims else reduced(AS_STORED)
+        trim_artifacts(system.realization(), reduced, TINY) if trims else reduced(AS_STORED)
     )
     if not is_exact:
         rows = [[short_decimal(x, _DIVISION_ERROR * abs(x)) for x in row] for row in rows]

@@ -49,4 +49,4 @@ def stability(system: Channel) -> Stability:
 def check_located(system: Channel) -> None:
     """Refuse a system if rounding could move a pole far, and across the stability boundary."""
     if locate(system, RootKind.POLES).count(Region.UNKNOWN):
-        raise sensitivity_error(system, "on which side of the stability boundary a pole lies")
+        raise sensitivity_error(system, "the stability of a pole")

@@ -18,7 +18,7 @@ from ss2tf_excel.lti.numerics import Complexes, Indices, Reals
 from ss2tf_excel.lti.spectrum.location import Region, locate
 from ss2tf_excel.lti.time import multiprecision
 from ss2tf_excel.lti.time.propagation import FreeResponse
-from ss2tf_excel.lti.time.stepinfo import USUAL_BAND
+from ss2tf_excel.lti.time.step_rules import USUAL_BAND
 
 _POINTS, _MAX_POINTS = 401, 2001
 _FINE_STEP = 0.1  # A finer grid steps a mode by this many radians, so its peak is within 0.125%.

@@ -15,7 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ss2tf_excel.lti.channels.channel import Channel, sensitivity_error
-from ss2tf_excel.lti.models import TINY, Model
+from ss2tf_excel.lti.conversion.ss2tf import TINY
+from ss2tf_excel.lti.models import Model
 from ss2tf_excel.lti.models.perturbation import AS_STORED
 from ss2tf_excel.lti.numerics import Indices, Reals
 from ss2tf_excel.lti.numerics.eigenvalues import eigenvalues

@@ -17,6 +17,7 @@ from ss2tf_excel.errors import TooLarge
 from ss2tf_excel.lti.numerics import Reals
 from ss2tf_excel.lti.numerics.bracket import root_between
 from ss2tf_excel.lti.numerics.rationals import midpoint
+from ss2tf_excel.lti.time.step_rules import Extreme
 from ss2tf_excel.lti.time.transient import NOISE_FLOOR, Transient
 
 _STEP = 0.25  # The grid steps the fastest active mode by this many radians.
@@ -38,7 +39,6 @@ class CrossingFinder:
         self._first_samples: Segment = np.arange(len(first), dtype=float), np.array(first)
         self._segments: dict[Interval, Segment] = {}
         self._enclosure, self._step = cache(transient.enclosure), cache(self._step_from)
-        self.first_at, self.last_outside = cache(self._first_at), cache(self._last_outside)
 
         start, self._horizon = float(transient.start), []
         if len(transient.s):
@@ -47,7 +47,7 @@ class CrossingFinder:
                 span *= 2
             self._horizon = [(start, start + span)]
 
-    def highest(self, sign: int, floor: float) -> tuple[float, float] | None:
+    def highest(self, sign: int, floor: float) -> Extreme | None:
         """Give the largest sign × transient and its first time, or None if below a floor."""
         seen, best = [self._first_samples], max(floor, (sign * self._first_samples[1]).max())
         heap = [(-math.inf, interval) for interval in self._horizon]
@@ -60,9 +60,9 @@ class CrossingFinder:
                 best = max(best, (sign * seen[-1][1]).max())
         times, values = map(np.concatenate, zip(*seen, strict=True))
         at_peak = sign * values >= best - NOISE_FLOOR
-        return (float(best), float(times[at_peak].min())) if best > floor else None
+        return Extreme(float(best), float(times[at_peak].min())) if best > floor else None
 
-    def _first_at(self, level: float) -> float:
+    def first_at(self, level: float) -> float:
         """Give the first time at which the transient has risen to a level."""
         reached = level - NOISE_FLOOR * self.discrete
         if (self._first_samples[1] >= reached).any():
@@ -78,7 +78,7 @@ class CrossingFinder:
         at_rest = abs(self._first_samples[1][: 1 if self._horizon else None]) <= NOISE_FLOOR
         return float(at_rest.argmax()) if at_rest.any() else None
 
-    def _last_outside(self, band: float) -> float:
+    def last_outside(self, band: float) -> float:
         """Give the time from which the transient stays within a band."""
         edge = band * (1 + NOISE_FLOOR * self.discrete)
         for times, values in self._in_order(lambda low, high: max(-low, high) > edge, way=-1):

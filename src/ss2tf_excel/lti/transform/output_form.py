@@ -8,7 +8,8 @@ import numpy as np
 from ss2tf_excel.errors import InputError, NumericError, TooLarge
 from ss2tf_excel.lti.channels import channel_of, outputs_of
 from ss2tf_excel.lti.channels.channel import Channel, RootKind
-from ss2tf_excel.lti.frequency.margins import MARGINS, ClosedLoop, margins
+from ss2tf_excel.lti.frequency.crossings import ClosedLoop, rational_margins
+from ss2tf_excel.lti.frequency.margins import MARGINS
 from ss2tf_excel.lti.models import Form, StateSpace, TransferFunction
 from ss2tf_excel.lti.models.cascade import cascade
 from ss2tf_excel.lti.models.connections import series
@@ -20,7 +21,8 @@ from ss2tf_excel.lti.rounding import representation
 from ss2tf_excel.lti.rounding.nominal import near_dc, nominal_ratio
 from ss2tf_excel.lti.rounding.sensitivity import NEGLIGIBLE_CHANGE, Facts
 from ss2tf_excel.lti.spectrum.location import Region, locate
-from ss2tf_excel.lti.time.stepinfo import STEP_FACTS, USUAL_BAND, step_facts
+from ss2tf_excel.lti.time.step_rules import STEP_FACTS, USUAL_BAND
+from ss2tf_excel.lti.time.stepinfo import step_facts
 from ss2tf_excel.lti.transform.pairing import paired_roots
 
 _MAX_CANCELLATION = 10**4  # Past this ratio of terms to value at z = 1, a cascade is used.
@@ -159,7 +161,7 @@ def _facts_are_well_conditioned(rows: Channel) -> bool:
         with suppress(InputError):  # It may not settle, or make no loop.
             facts |= step_facts(rows, USUAL_BAND, STEP_FACTS)
         with suppress(InputError):
-            facts |= margins(ClosedLoop(rows), MARGINS)
+            facts |= rational_margins(ClosedLoop(rows), MARGINS)
     except (NumericError, TooLarge):
         return False
     return not any(value and math.isnan(value) for value in facts.values())

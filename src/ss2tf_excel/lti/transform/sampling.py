@@ -15,7 +15,8 @@ import numpy as np
 
 from ss2tf_excel.errors import InputError, NumericError, TooLarge
 from ss2tf_excel.lti.channels import channel_of, outputs_of
-from ss2tf_excel.lti.models import TINY, Form, Model, StateSpace, TransferFunction
+from ss2tf_excel.lti.conversion.ss2tf import TINY
+from ss2tf_excel.lti.models import Form, Model, StateSpace, TransferFunction
 from ss2tf_excel.lti.models.matrices import SMALL
 from ss2tf_excel.lti.models.realization import balanced_matrices, exact_matrices
 from ss2tf_excel.lti.numerics import SMALLEST, Poly, rationals

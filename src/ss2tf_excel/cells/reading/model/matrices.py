@@ -21,11 +21,12 @@ from ss2tf_excel.cells.reading import options
 from ss2tf_excel.cells.reading.model import shapes
 from ss2tf_excel.cells.reading.model.shapes import Matrices, Wanted
 from ss2tf_excel.cells.reading.system import systems
+from ss2tf_excel.cells.reading.system.choice import select
 from ss2tf_excel.cells.text import NotANumber, labels
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.delay import System
 from ss2tf_excel.lti.models import MAX_STATES, Model, StateSpace
 from ss2tf_excel.lti.models.realization import as_state_space
+from ss2tf_excel.lti.systems import PlainSystem, Rational
 
 Ranges = tuple[object, object, object, object]  # A, B, C and D
 _NUMBERS = frozenset({float, int})
@@ -40,7 +41,7 @@ def read_ranges(
     one_input: bool = True,
     one_output: bool = False,
     instead: str | None,
-) -> System:
+) -> PlainSystem:
     """Read the chosen part of a model. A alone may be a block.
 
     Any other range alone could be rows or [A B; C D]. It is refused, with `instead` named as the
@@ -48,10 +49,11 @@ def read_ranges(
     C that is left out is the identity.
     """
     A, B, C, D = ranges
+    system: PlainSystem
     if matrices := _plain_numbers(A, B, C, D):
-        system = System(StateSpace(Model(*matrices), options.sample_time(dt)))
+        system = Rational(StateSpace(Model(*matrices), options.sample_time(dt)))
     elif not instead and (gains := _gains_alone(ranges)):
-        system = System(StateSpace(gains, options.sample_time(dt)))
+        system = Rational(StateSpace(gains, options.sample_time(dt)))
     elif is_omitted(B) and is_omitted(C) and not is_omitted(A):
         system = _lone_range(ranges, options.sample_time(dt), instead)
     else:
@@ -60,10 +62,10 @@ def read_ranges(
             if not instead and is_omitted(C, one_cell=True):
                 C = np.eye(shapes.count_states(A, B)).tolist()
             model = Model(*shapes.agreeing(A, B, C, D, *wanted))
-        system = System(StateSpace(model, options.sample_time(dt)))
+        system = Rational(StateSpace(model, options.sample_time(dt)))
     if input is output is None and system.form.shape == (1, 1):
         return system
-    return systems.select(
+    return select(
         system, input, output, one_input=one_input, one_output=one_output, ranges=B is not None
     )
 
@@ -72,7 +74,7 @@ def read_matrices(ranges: Ranges, input: object, output: object) -> Model:
     """Read the model from one input, where all four ranges must be matrices."""
     wanted = _wanted(input, "input", one=True), _wanted(output, "output", one=False)
     form = StateSpace(Model(*shapes.agreeing(*ranges, *wanted)))
-    return as_state_space(systems.select(System(form), input, output, ranges=True).form).model
+    return as_state_space(select(Rational(form), input, output, ranges=True).form).model
 
 
 @contextmanager
@@ -103,7 +105,7 @@ def _gains_alone(ranges: Ranges) -> Model | None:
     return Model.of_gains(np.nan_to_num(gains)) if gains.size else None
 
 
-def _lone_range(ranges: Ranges, dt: float | None, instead: str | None) -> System:
+def _lone_range(ranges: Ranges, dt: float | None, instead: str | None) -> PlainSystem:
     A, *_, D = ranges
     grid = rectangle(A, "A")
     if instead and recognise(without_blank_end(grid)).kind not in (Kind.BLOCK, Kind.DELAYED_LOOP):
@@ -115,7 +117,7 @@ def _lone_range(ranges: Ranges, dt: float | None, instead: str | None) -> System
         )
     if not is_omitted(D):
         raise InputError("B and C are blank, so A is a whole system. Leave D out too")
-    return systems.read_system(A, "A", dt=dt).without_loop("A")
+    return systems.read_system(A, "A", dt=dt).plain("A")
 
 
 def _wanted(choice: object, name: str, *, one: bool) -> Wanted:

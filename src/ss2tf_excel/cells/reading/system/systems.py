@@ -17,6 +17,7 @@ from ss2tf_excel.cells.ranges.grid import (
 from ss2tf_excel.cells.ranges.kinds import DELAY, DT, Kind, recognise
 from ss2tf_excel.cells.reading import options
 from ss2tf_excel.cells.reading.system import layouts
+from ss2tf_excel.cells.reading.system.choice import select
 from ss2tf_excel.cells.reading.system.parameters import read_parameters
 from ss2tf_excel.cells.reading.system.rows import STACKED, read_rows
 from ss2tf_excel.cells.text import constructors, expression, pasted
@@ -30,12 +31,10 @@ from ss2tf_excel.lti.conversion.expression import (
     TextError,
     transfer_function,
 )
-from ss2tf_excel.lti.delay import System
 from ss2tf_excel.lti.models import Form, StateSpace, TransferFunction, same_time
 from ss2tf_excel.lti.numerics.polynomial import from_coefficients
 from ss2tf_excel.lti.numerics.rationals import as_typed, rounded
-
-OTHER_LOOPS_OPEN = "The other loops then stay open"
+from ss2tf_excel.lti.systems import PlainSystem, System, loop_with_delay, with_delay
 
 
 def read_system(
@@ -49,7 +48,7 @@ def read_system(
     layouts.refuse_table(kind, name)
     if kind is Kind.DELAYED_LOOP:
         N, D, E, [delay], [L] = layouts.loop_rows(grid, name)
-        return System.of_loop(
+        return loop_with_delay(
             from_coefficients(N),
             from_coefficients(D),
             from_coefficients(E),
@@ -63,12 +62,12 @@ def read_system(
     dt = _agreed_time(stated, dt, name)
     form, delay = _read_body(value if body is grid else body, body, kind, name, parameters, dt)
     delay += as_typed(options.number(waits, f"the delay of {name}") or 0.0)
-    return System(form, _checked_delay(rounded(delay), form.dt, name))
+    return with_delay(form, _checked_delay(rounded(delay), form.dt, name))
 
 
 def read_form(value: object, name: str) -> Form:
     """Read a system for a function that cannot take a delay."""
-    return read_system(value, name).rational(name)
+    return read_system(value, name).rational_form(name)
 
 
 def _read_body(
@@ -143,10 +142,10 @@ def read_channel(
     return select(read_system(value, name), input, output, one_output=True, hint=hint)
 
 
-def read_one_input(value: object, name: str, *, one_output: bool = False) -> System:
+def read_one_input(value: object, name: str, *, one_output: bool = False) -> PlainSystem:
     """Read a system for a function that has no arguments to choose an input or an output."""
-    system = read_system(value, name).without_loop(name)
-    outputs, inputs = system.form.shape
+    system = read_system(value, name).plain(name)
+    outputs, inputs = system.shape
     if inputs > 1 or (one_output and outputs > 1):
         several = f"{inputs} inputs" if inputs > 1 else f"{outputs} outputs"
         raise InputError(f"{name} has {several}. Choose one with SYS.SS or SYS.TF")
@@ -167,7 +166,8 @@ def read_states(value: object) -> StateSpace:
     grid = without_blank_end(rectangle(value, "system"))
     # Bare numbers are not read at all: they are probably A, given first as in MATLAB.
     is_bare = grid and all(type(cell) in (int, float) for row in grid for cell in row)
-    if is_bare or not isinstance(form := read_form(value, "system"), StateSpace):
+    form = None if is_bare else read_form(value, "system")
+    if not isinstance(form, StateSpace):
         raise InputError(
             "system must be a block, as only that says what the states are. "
             "Make one with SYS.SS(A,B,C,D)"
@@ -175,35 +175,6 @@ def read_states(value: object) -> StateSpace:
     if form.is_gain:
         raise InputError("system has no states. Give SYS.SS its A, B and C")
     return form
-
-
-def select(
-    system: System,
-    input: object,
-    output: object,
-    *,
-    one_input: bool = True,
-    one_output: bool = False,
-    ranges: bool = False,
-    hint: str = "",
-) -> System:
-    """Keep the chosen input and output, or all where none is chosen and none need be.
-
-    With `ranges`, the form was given as A, B and C, so an error may speak of those. `hint` ends
-    the error that asks for a choice.
-    """
-    outputs, inputs = system.form.shape
-    by_input = by_output = "the block has"
-    if ranges:
-        by_input = f"B has {inputs} columns, so the model has"
-        by_output = f"C has {outputs} rows, so the model has"
-    elif isinstance(system.form, TransferFunction):
-        by_output = f"without the labels of SYS.SS, {outputs + 1} rows are a denominator and"
-    columns = options.choice(input, "input", inputs, needed=one_input, shown_by=by_input, hint=hint)
-    rows = options.choice(
-        output, "output", outputs, needed=one_output, shown_by=by_output, hint=hint
-    )
-    return system._replace(form=system.form.part(rows, columns))
 
 
 def _is_expression(cell: str) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ss2tf_excel.lti.frequency.margins import ONE
+from ss2tf_excel.lti.frequency.crossings import ONE
 from ss2tf_excel.lti.models import TransferFunction
 from ss2tf_excel.lti.models.cascade import cascade
 from ss2tf_excel.lti.models.connections import feedback
