@@ -29,7 +29,7 @@ SENTENCE = "Error: "  # starts the reason that stands under an error of ours
 
 def counted(count: int, noun: str) -> str:
     """Write "1 output" or "2 outputs"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def excel_kind(error: BaseException) -> type[Exception]:

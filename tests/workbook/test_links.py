@@ -1,5 +1,6 @@
 """Links between workbooks."""
 
+import ctypes
 import sys
 from pathlib import Path
 
@@ -126,7 +127,7 @@ def test_a_link_on_the_books_own_mapped_drive_is_followed(tmp_path, monkeypatch)
     plant = write(tmp_path / "plant.xlsx", {"A1": 10})
     links = [(f"file:///{plant}", {"A1": 1}), ("file:///Q:/plant.xlsx", {"A1": 1})]
     write(tmp_path / "book.xlsx", {"A1": "=[1]S!A1", "A2": "=[2]S!A1"}, links=links)
-    monkeypatch.setattr(paths, "_is_mapped", lambda drive: True)
+    monkeypatch.setattr(ctypes.windll.kernel32, "GetDriveTypeW", lambda drive: 4)  # a mapped drive
     monkeypatch.chdir(tmp_path)
     report = recalculate(Path("book.xlsx"))
     assert values(report.output, "A1:A2") == [[10], [1]] and len(report.warnings) == 1

@@ -37,7 +37,8 @@ class Cache:
 
     def get(self, key: bytes) -> Any:
         with self._lock:
-            if (stored := self._entries.get(key)) is None:
+            stored = self._entries.get(key)
+            if stored is None:
                 return None
             self._entries.move_to_end(key)
         return pickle.loads(stored)

@@ -22,7 +22,8 @@ _diverted: ContextVar[list[Drawing] | None] = ContextVar("diverted", default=Non
 @contextmanager
 def diverted() -> Iterator[list[Drawing]]:
     """Collect what SYS.PLOT would draw, and draw nothing. The command line uses this."""
-    token = _diverted.set(drawings := list[Drawing]())
+    drawings = list[Drawing]()
+    token = _diverted.set(drawings)
     try:
         yield drawings
     finally:
@@ -51,7 +52,8 @@ def sys_plot(
     """Draws up to four tables in one picture under this cell: a Bode plot, a time plot, a Nyquist
     plot, a root locus or a pole-zero map."""
     arguments = table, name, table2, name2, table3, name3, table4, name4
-    if (drawings := _diverted.get()) is not None:
+    drawings = _diverted.get()
+    if drawings is not None:
         drawings.append(read_tables(arguments))
         return [[drawings[-1][0].value]]
 

@@ -83,9 +83,11 @@ class FileLinks:
         return self._opened[key]
 
     def _follow(self, target: str) -> Book | None:
-        if paths.is_remote(target, self._path):
+        is_remote = paths.is_remote(target, self._path)
+        path = None if is_remote else paths.find(target, self._path)
+        if is_remote:
             problem = "is on the web or a network share, which is never opened"
-        elif not (path := paths.find(target, self._path)):
+        elif not path:
             problem = "was not found"
         else:
             try:
@@ -104,13 +106,15 @@ class FileLinks:
 
     def saved(self, key: str, sheet: str) -> Values:
         with self._reading_saved_values():
-            book = cache.book() if (cache := self._caches.get(key)) else Book({})
+            cache = self._caches.get(key)
+            book = cache.book() if cache else Book({})
         return book.sheets.get(sheet.lower(), Sheet(sheet)).values
 
     def save_values(self) -> None:
         """Refresh the file's copy of what it read from each link that was followed."""
         for key, (book, live) in self._opened.items():
-            if live and (cache := self._caches.get(key)):
+            cache = self._caches.get(key)
+            if live and cache:
                 with self._reading_saved_values():
                     cache.refresh(book, self._used.get(key, {}))
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence, Sized
 
+from ss2tf_excel.errors import counted
 from ss2tf_excel.workbook.address import qualified
 from ss2tf_excel.workbook.book import ErrorValue, Grid, Value
 from ss2tf_excel.workbook.report import Report
@@ -60,11 +61,12 @@ def summary(report: Report) -> Iterator[str]:
 
 
 def _count(items: Sized, noun: str) -> str:
-    return f"{len(items):,} {noun}{'s' * (len(items) != 1)}"
+    return counted(len(items), noun)
 
 
 def _few(addresses: list[str]) -> str:
-    return ", ".join(addresses[:_MAX_LISTED]) + ", ..." * (len(addresses) > _MAX_LISTED)
+    more = ", ..." if len(addresses) > _MAX_LISTED else ""
+    return ", ".join(addresses[:_MAX_LISTED]) + more
 
 
 def grid(rows: Grid) -> str:

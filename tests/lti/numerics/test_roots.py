@@ -49,9 +49,9 @@ def test_a_value_that_is_a_small_difference(power):
 
 @pytest.mark.parametrize(("error", "accepted"), [(1e-13, True), (1e-9, False)])
 def test_roots_from_an_iteration_gone_wrong_are_refused(monkeypatch, error, accepted):
-    real = roots._aberth
-    monkeypatch.setattr(roots, "_from_guesses", lambda *a: None)
-    monkeypatch.setattr(roots, "_aberth", lambda *a: real(*a) * (1 + error))
+    real = roots.aberth
+    monkeypatch.setattr(roots, "companion_eigenvalues", lambda row: np.full(len(row) - 1, np.nan))
+    monkeypatch.setattr(roots, "aberth", lambda *a: real(*a) * (1 + error))
     table = sys_zpk("1/(s^30 + 2)")
     if accepted:
         assert abs(zpk(table)[1]) == pytest.approx(2 ** (1 / 30), rel=1e-10)

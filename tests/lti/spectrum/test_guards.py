@@ -23,7 +23,7 @@ from ss2tf_excel.udfs import ss2tf, ss2tf_info, sys_info
 def test_a_root_is_on_the_boundary_only_if_its_reach_is_short(root, neighbour, region):
     values = np.array([root, neighbour], dtype=complex)
     found = Roots.of(values).with_perturbed([values + 1e-3, values - 1e-3])
-    assert location._region(found, np.array([0]), None)[0] == region
+    assert location.region_of(found, np.array([0]), None)[0] == region
 
 
 @pytest.mark.parametrize(("damping", "verdict"), [(3e-14, "stable"), (3e-15, "marginally stable")])

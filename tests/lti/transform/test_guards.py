@@ -19,5 +19,5 @@ def test_a_sampled_coefficient_that_is_a_small_difference(rate):
 @pytest.mark.parametrize(("bits", "tries"), [(66, 1), (60, 2)])
 def test_a_sampled_number_is_worked_out_again_until_it_has_bits_to_spare(bits, tries):
     radii = iter([2.0**-bits, 0])
-    sampling._to_full_precision(lambda: [[flint.arb(1, next(radii))]])
+    sampling.to_full_precision(lambda: [[flint.arb(1, next(radii))]])
     assert len(list(radii)) == 2 - tries

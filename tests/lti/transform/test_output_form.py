@@ -172,8 +172,8 @@ def test_text_in_s_gets_the_digits_that_keep_its_stability():
 def test_two_integrators_must_act_as_such_far_below_the_other_roots(change, held):
     meant = channel_of(read_form(sys_c2d("1/(s^2(s+1))", 0.1), "system"))
     num, den = nominal_ratio(meant)
-    found = representation._change_at(
-        representation._low_frequency_points(meant), (num, den), (num, den + exactly(change * 1e-3))
+    found = representation.response_difference(
+        representation.low_frequency_points(meant), (num, den), (num, den + exactly(change * 1e-3))
     )
     assert (found <= 1e-3) == held
 

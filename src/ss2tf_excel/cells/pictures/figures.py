@@ -40,11 +40,12 @@ _Legend = list[tuple[Line2D, str]]
 def figure_of(kind: Picture, tables: list[Table]) -> Figure:
     """Draw tables of one kind, and any measurements, in one picture."""
     figure = _new_figure(layout="constrained")
-    panels = list(figure.subplots(1 + (kind is Picture.BODE), sharex=True, squeeze=False)[:, 0])
+    panel_count = 2 if kind is Picture.BODE else 1
+    panels = list(figure.subplots(panel_count, sharex=True, squeeze=False)[:, 0])
     colours, dashes = cycle(_COLOURS), cycle(_DASHES)
     legend: _Legend = []
     for number, table in enumerate(tables, 1):
-        name = table.name or f"table {number}" * (len(tables) > 1)
+        name = table.name or (f"table {number}" if len(tables) > 1 else "")
         style = _dots(table) if table.is_measured else {"linestyle": next(dashes)}
         if table.kind in (Picture.NYQUIST, Picture.LOCUS, Picture.ROOTS):
             legend.append((_in_plane(panels[0], table, style | {"color": next(colours)}), name))
@@ -134,7 +135,8 @@ def _nyquist_curve(axes: Axes, curve: Complexes, style: dict[str, Any]) -> Line2
     curve = np.insert(curve, np.flatnonzero(jumps) + 1, np.nan)
     line = _draw(axes, curve, style)
     _draw(axes, curve.conj(), style | {"alpha": 0.4})
-    steps = np.nan_to_num(abs(np.diff(curve))) * (abs(curve[:-1]) < _radius(curve) / 2)
+    is_in_view = abs(curve[:-1]) < _radius(curve) / 2
+    steps = np.where(is_in_view, np.nan_to_num(abs(np.diff(curve))), 0)
     if steps.any():
         i = np.searchsorted(np.cumsum(steps), steps.sum() / 2)
         arrow = {"arrowstyle": "-|>", "color": style["color"], "mutation_scale": 16, "lw": 0}
@@ -225,7 +227,8 @@ def _plane_axes(panels: list[Axes], tables: list[Table]) -> None:
             points = points[abs(points) <= 3 * np.nan_to_num(ends).max()]
         elif table.kind and (abs(abs(points) - table.columns[3]) > 1e-6 * abs(points)).any():
             # A root's natural frequency differs from its size only in a discrete system.
-            points = np.append(points, circle := np.exp(2j * np.pi * np.linspace(0, 1, 181)))
+            circle = np.exp(2j * np.pi * np.linspace(0, 1, 181))
+            points = np.append(points, circle)
             axes.plot(circle.real, circle.imag, **_GUIDE)
         shown.append(points[np.isfinite(points)])
 

@@ -76,7 +76,8 @@ def read_tables(arguments: Sequence[object]) -> tuple[Picture, list[Table]]:
         raise InputError(
             f"a {kind.value} and a {others[0].value} cannot share a picture. Use a formula for each"
         )
-    if len(units := sorted({t.unit for t in tables if t.unit})) > 1:
+    units = sorted({t.unit for t in tables if t.unit})
+    if len(units) > 1:
         raise InputError(f"the tables mix the units {units[0]} and {units[1]}. Give them one unit")
     if kind is Picture.BODE and any(len(t.columns) > 3 for t in tables):
         raise InputError("measurements beside a Bode table must be frequency, dB and degrees")
@@ -86,7 +87,8 @@ def read_tables(arguments: Sequence[object]) -> tuple[Picture, list[Table]]:
 
 
 def _read_name(value: object, argument: str) -> str:
-    if len(grid := rectangle(value, argument)) * len(grid[0]) > 1:
+    grid = rectangle(value, argument)
+    if len(grid) * len(grid[0]) > 1:
         raise InputError(
             f"{argument} must be one cell. To skip it, write two commas between tables"
         )
@@ -184,7 +186,7 @@ def _is_ours(picture: Picture | None, names: list[str]) -> bool:
 def _with_roots_marked(body: Grid, column: int) -> Grid:
     """Keep the rows of poles and zeros, with 1 for the word pole and 0 for the word zero."""
     return [
-        [*row[:column], float(row[column] == "pole"), *row[column + 1 :]]
+        [*row[:column], 1.0 if row[column] == "pole" else 0.0, *row[column + 1 :]]
         for row in body
         if row[column] in ("pole", "zero")
     ]

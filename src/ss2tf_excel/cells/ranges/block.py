@@ -105,7 +105,8 @@ def read_block(value: object, name: str, limit: int, unit: str) -> Block:
         if np.isfinite(values).all():  # Nothing but numbers, so there is nothing to look for.
             return Block(values, room)
     grid = without_blank_end(grid)
-    if (entries := pasted_cells(grid, name)) is not None:
+    entries = pasted_cells(grid, name)
+    if entries is not None:
         grid, room = entries, (len(entries), len(entries[0]) if entries else 0)
     common, grid, skipped = factor.take(grid, name)
     frame = _Frame(grid, *borders.find(grid), name, skipped)

@@ -87,6 +87,7 @@ def _factors(row: Sequence[object]) -> list[tuple[int, int, int]]:
             ):
                 number = f"{number:.0e}"
             cell = f"{number} *"
-        if (power := labels.common_factor(cell)) is not None:
+        power = labels.common_factor(cell)
+        if power is not None:
             found.append((start, j + 1, power))
     return found

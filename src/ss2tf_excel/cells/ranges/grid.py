@@ -55,9 +55,9 @@ def rectangle(value: object, name: str) -> Grid:
     grid = as_grid(value)
     if not all(isinstance(row, list | tuple) and len(row) == len(grid[0]) for row in grid):
         raise InputError(f"the rows of {name} differ in length. Give a rectangular range")
-    if grid[1:2] and grid[0] and isinstance(error := grid[0][0], Exception):
-        reason = grid[1][0]
-        if isinstance(reason, str) and reason.startswith(SENTENCE):
+    if len(grid) > 1 and grid[0]:
+        error, reason = grid[0][0], grid[1][0]
+        if isinstance(error, Exception) and isinstance(reason, str) and reason.startswith(SENTENCE):
             raise InputError(reason.removeprefix(SENTENCE), excel_kind(error))
     return grid
 

@@ -38,7 +38,8 @@ def word(value: object, name: str, choices: tuple[str, ...]) -> str | None:
     """Read one of some words, in any letter case."""
     if value is None or (type(value) is str and value in choices):
         return value
-    if (cell := single(value, name)) is None:
+    cell = single(value, name)
+    if cell is None:
         return None
     for choice in choices:
         if isinstance(cell, str) and text.clean(cell).lower() == choice.lower():
@@ -67,12 +68,14 @@ def flag(value: object, name: str) -> bool:
 
 
 def number(value: object, name: str) -> float | None:
-    return None if (cell := single(value, name)) is None else read_number(cell, name)
+    cell = single(value, name)
+    return None if cell is None else read_number(cell, name)
 
 
 def sign(value: object) -> int:
     """Read the sign of feedback. The default is negative."""
-    if (given := number(value, "sign")) not in (None, -1, 1):
+    given = number(value, "sign")
+    if given not in (None, -1, 1):
         raise InputError(f"sign must be -1 or 1, but it is {show(given)}")
     return int(given or -1)
 
@@ -93,7 +96,8 @@ def choice(
 
 def count(value: object, name: str, most: int) -> int | None:
     """Read a whole number from 1 to `most`."""
-    if (given := number(value, name)) is None:
+    given = number(value, name)
+    if given is None:
         return None
     if not (given.is_integer() and 1 <= given <= most):
         allowed = "1" if most == 1 else f"a whole number from 1 to {most}"
@@ -103,7 +107,8 @@ def count(value: object, name: str, most: int) -> int | None:
 
 def sample_time(value: object) -> float | None:
     """Read dt. None, for a blank or 0, is continuous time."""
-    if (dt := number(value, "dt")) is None:
+    dt = number(value, "dt")
+    if dt is None:
         return None
     if 0 < dt < _SHORTEST_DT:
         raise InputError(

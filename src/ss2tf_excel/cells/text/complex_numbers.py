@@ -43,7 +43,8 @@ def replaced(cell: object, part: Part) -> object:
 
     if alone := _ALONE.fullmatch(source):
         return value(alone)
-    if text.is_number(size := source.removeprefix("±")):  # an imaginary part in its own column
+    size = source.removeprefix("±")
+    if text.is_number(size):  # an imaginary part in its own column
         return size
     pattern = _IN_A_LIST if re.search(r"[ij0-9)][;\s]+[-+(0-9]", source) else _BETWEEN_COMMAS
     return pattern.sub(lambda match: f" {value(match)!r}", source)

@@ -24,11 +24,16 @@ _EXAMPLES = {"tf": "tf([1 2],[1 3 5])", "zpk": "zpk([-1],[-2 -3],5)"}
 
 def _call(cell: str) -> tuple[str, list[str]]:
     """Give the function and its arguments, or no arguments if the text is not just one call."""
-    if not (match := _CALL.fullmatch(text.clean(cell))):
+    match = _CALL.fullmatch(text.clean(cell))
+    if not match:
         return "", []
     arguments, depth = [""], 0
     for mark in match[2]:
-        if (depth := depth + (mark in "([") - (mark in ")]")) < 0:
+        if mark in "([":
+            depth += 1
+        elif mark in ")]":
+            depth -= 1
+        if depth < 0:
             return "", []
         if mark == "," and not depth:
             arguments.append("")
@@ -87,7 +92,8 @@ def _entries(
     if rows[1:] and rows[0][1:]:
         raise InputError(f"{where} must be one row. For several outputs, use rows of cells")
     entries = [entry for row in rows for entry in row]
-    if len(entries) > MAX_DEGREE + (not complex_too):
+    most = MAX_DEGREE if complex_too else MAX_DEGREE + 1  # roots, or else coefficients
+    if len(entries) > most:
         raise InputError(f"{where} passes the limit of degree {MAX_DEGREE}")
 
     def value(entry: str) -> expression.Complex:

@@ -18,9 +18,8 @@ def split_delay(node: Node, parameters: Parameters) -> tuple[Node, flint.fmpq]:
     """Give a tree with 1 in place of each delay that multiplies the whole, and the total delay."""
     if node.kind in _FACTORS:
         parts, delays = zip(*(split_delay(part, parameters) for part in node.parts), strict=True)
-        return node._replace(parts=parts), sum(delays) * (
-            -1 if node.kind is Operation.DIVISOR else 1
-        )
+        total = -sum(delays) if node.kind is Operation.DIVISOR else sum(delays)
+        return node._replace(parts=parts), total
     is_e = node.kind is Operation.POWER and node.parts[0].text == "e" and "e" not in parameters
     if not ((is_e or node.text == "exp") and any(n.text == VARIABLES[0] for n in node.walk())):
         return node, flint.fmpq()

@@ -143,7 +143,8 @@ class _Parser:
 
     def _product(self, depth: int) -> Node:
         factors = [self._signed(depth)]
-        while (token := self.next).kind in ("*", "/", "name", "("):
+        while self.next.kind in ("*", "/", "name", "("):
+            token = self.next
             if token.kind == "/":
                 self.expect("/")
                 factors.append(Node(Operation.DIVISOR, token.place, parts=(self._signed(depth),)))

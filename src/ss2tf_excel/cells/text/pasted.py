@@ -107,7 +107,8 @@ def _source(code: str) -> Entries:
     code = code.replace("\\\n", " ")
     if array := _ARRAY.fullmatch(code):
         rows, is_vector = _numpy(array[1].strip(), whole=array[2] == "int")
-        flips *= not is_vector  # NumPy's .T leaves a vector as it is.
+        if is_vector:  # NumPy's .T leaves a vector as it is.
+            flips = 0
     elif code[0] + code[-1] not in ("[]", "{}"):
         raise _expression()
     elif re.match(r"\{\s*\{", code):
@@ -153,10 +154,11 @@ def _numpy(argument: str, *, whole: bool) -> tuple[Entries, bool]:
     argument = argument.replace("(", "[").replace(")", "]")
     if quoted := re.fullmatch(r"(['\"])\[?([^\[\]]*)\]?\1", argument):  # np.matrix("0 1; 2 3")
         rows, is_vector = _flat(quoted[2].replace("\n", " ")), False
-    elif is_vector := not re.match(r"\[\s*\[", argument):
-        rows = _nested(f"[{argument}]" if argument[:1] == "[" else f"[[{argument}]]", spaces=False)
+    elif re.match(r"\[\s*\[", argument):
+        rows, is_vector = _nested(argument, spaces=False), False
     else:
-        rows = _nested(argument, spaces=False)
+        one_row = f"[{argument}]" if argument[:1] == "[" else f"[[{argument}]]"
+        rows, is_vector = _nested(one_row, spaces=False), True
     if whole and not all(re.fullmatch(r"[+-]?[0-9]+", entry) for row in rows for entry in row):
         raise ValueError("is an array of integers with other numbers in it. Leave the dtype out")
     return rows, is_vector

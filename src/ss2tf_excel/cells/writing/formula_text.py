@@ -64,6 +64,7 @@ def _polynomial(coefficients: list[float], variable: str, digits: int) -> str:
         if number == "inf" or len(number.rstrip("0")) + 5 < len(number):
             number = f"{abs(c):.{digits}g}"
         term = {0: "", 1: variable}.get(power, f"{variable}^{power}")
-        sign = (" - " if c < 0 else " + ") if result else "-" * (c < 0)
+        minus, plus = (" - ", " + ") if result else ("-", "")
+        sign = minus if c < 0 else plus
         result += sign + (term if term and number == "1" else number + term)
     return result or "0"

@@ -38,12 +38,14 @@ def memoized(work: Callable[Concatenate[S, P], T]) -> Callable[Concatenate[S, P]
 
     @wraps(work)
     def recall(system: S, /, *args: P.args, **kwargs: P.kwargs) -> T:
-        if (key := (work, args, *kwargs.items())) not in system.memory:
+        key = (work, args, *kwargs.items())
+        if key not in system.memory:
             try:
                 system.memory[key] = work(system, *args, **kwargs)
             except NumericError as error:
                 system.memory[key] = error
-        if isinstance(result := system.memory[key], NumericError):
+        result = system.memory[key]
+        if isinstance(result, NumericError):
             raise result.with_traceback(None)
         return cast(T, result)
 
@@ -157,7 +159,8 @@ class Channel(ABC):
     @memoized
     def row_roots(self, row: int) -> Roots:
         """Find the roots of one exact row, with its artifacts left out."""
-        if not (kept := self.trimmed_rows()[row]):
+        kept = self.trimmed_rows()[row]
+        if not kept:
             return Roots.of(np.zeros(0, dtype=complex))
         # Roots are taken before trimming, which at high order would disturb them all. Artifacts at
         # the front stand for false roots far away, and those at the back for roots at 0.

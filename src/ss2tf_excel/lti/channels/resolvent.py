@@ -54,7 +54,8 @@ def by_schur_form(model: Model, points: Complexes, slack: Reals) -> Complexes:
             values[part] = _within_bound(model, points[part], slack[part], x, y)
 
     missing = np.flatnonzero(np.isnan(values))
-    for start in range(0, len(missing), batch := max(1, _ENTRIES // n**2)):
+    batch = max(1, _ENTRIES // n**2)
+    for start in range(0, len(missing), batch):
         check_deadline()
         some = missing[start : start + batch]
         x, y = _by_elimination(model, points[some])

@@ -112,7 +112,8 @@ class StateSpaceChannel(Channel):
         return np.concatenate(list(map(roots, factors, guesses)))
 
     def displacement_bound(self, kind: RootKind) -> Reals:
-        values = (found := self.roots(kind)).values
+        found = self.roots(kind)
+        values = found.values
         if not (found.exact and self.order >= floating.LARGE and len(values)):
             return super().displacement_bound(kind)
         coarse = large.estimates(perturbed(self.model, size=COARSE), kind, len(values))
@@ -131,7 +132,8 @@ class StateSpaceChannel(Channel):
         return self._eigenvalues(kind)
 
     def perturbed_roots(self, kind: RootKind) -> Roots:
-        if not (found := self.roots(kind)).exact:
+        found = self.roots(kind)
+        if not found.exact:
             return found
         with suppress(NumericError, TooLarge):
             return super().perturbed_roots(kind)

@@ -60,7 +60,8 @@ def _as_integers(model: Model, copy: int) -> list[Integers]:
 
 def _unscaled(poly: flint.fmpz_poly, degree: int, step: int, shift: int = 0) -> Poly:
     """Undo the scaling to integers: give poly(2**step × s) / 2**(step × degree + shift)."""
-    return Poly([c << k * step for k, c in enumerate(poly.coeffs())], 1 << step * degree + shift)
+    coefficients = [c << (k * step) for k, c in enumerate(poly.coeffs())]
+    return Poly(coefficients, 1 << (step * degree + shift))
 
 
 def work(model: Model) -> float:

@@ -19,7 +19,14 @@ from ss2tf_excel.lti.numerics.limits import check_deadline
 from ss2tf_excel.lti.numerics.rationals import exactly
 
 VARIABLES = "s", "z"
-FUNCTIONS = "sqrt", "exp", "log", "sin", "cos", "tan"
+FUNCTIONS = {
+    "sqrt": flint.arb.sqrt,
+    "exp": flint.arb.exp,
+    "log": flint.arb.log,
+    "sin": flint.arb.sin,
+    "cos": flint.arb.cos,
+    "tan": flint.arb.tan,
+}
 RESERVED = *VARIABLES, *FUNCTIONS, "pade", "pi"
 LONGEST = 32_767  # characters in a cell
 MAX_DEGREE = 500  # also the largest power
@@ -36,6 +43,8 @@ Parameters: TypeAlias = Mapping[str, flint.fmpq]
 
 
 class Operation(Enum):
+    """What a piece of an expression is."""
+
     NUMBER, NAME, CALL, SUM, PRODUCT, POWER, NEGATION, DIVISOR = range(8)
 
 
@@ -53,6 +62,8 @@ class Node(NamedTuple):
 
 
 class Ratio(NamedTuple):
+    """A fraction of two polynomials."""
+
     top: Multi
     bottom: Multi
 
@@ -121,9 +132,7 @@ class Algebra:
             Operation.NUMBER: lambda _: self.number(exactly(Fraction(node.text))),
             Operation.NAME: self.name,
             Operation.CALL: self._call,
-            Operation.NEGATION: lambda _: (inner := self.evaluate(node.parts[0]))._replace(
-                top=-inner.top
-            ),
+            Operation.NEGATION: self._negation,
             Operation.SUM: self._sum,
             Operation.PRODUCT: self._product,
             Operation.POWER: self._power,
@@ -153,6 +162,10 @@ class Algebra:
             raise TextError(node.place, f"the degree passes the limit of {MAX_DEGREE}")
         return Ratio(top, bottom)
 
+    def _negation(self, node: Node) -> Ratio:
+        top, bottom = self.evaluate(node.parts[0])
+        return Ratio(-top, bottom)
+
     def _sum(self, node: Node) -> Ratio:
         top, bottom = self.evaluate(node.parts[0])
         for part in node.parts[1:]:
@@ -177,7 +190,8 @@ class Algebra:
 
     def _power(self, node: Node) -> Ratio:
         base, exponent = map(self.evaluate, node.parts)
-        if (power := exponent.constant) is None or power.q != 1:
+        power = exponent.constant
+        if power is None or power.q != 1:
             return self.function(node, [base, exponent], pow)
         if abs(power) > MAX_DEGREE:
             raise TextError(node.place, f"the power passes the limit of {MAX_DEGREE}")
@@ -192,7 +206,7 @@ class Algebra:
         arguments = list(map(self.evaluate, node.parts))
         if node.text == "pade":
             return self.pade(node, *(argument.constant for argument in arguments))
-        return self.function(node, arguments, getattr(flint.arb, node.text))
+        return self.function(node, arguments, FUNCTIONS[node.text])
 
     def function(self, node: Node, arguments: list[Ratio], work: Callable[..., flint.arb]) -> Ratio:
         """Work out a function of constants, such as sqrt(2), to 40 digits."""

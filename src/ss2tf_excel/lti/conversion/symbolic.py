@@ -36,7 +36,8 @@ def symbolic_rows(entries: list[list[Ratio]], states: int, symbols: Symbols) -> 
         del rows[k]
         pivot = own.pop(k)
         for i, row in rows.items():
-            if (below := row.pop(k, None)) is not None:
+            below = row.pop(k, None)
+            if below is not None:
                 zero = 0 * symbols.one
                 crossed = {
                     j: symbols.times(pivot, row.get(j, zero))

@@ -182,7 +182,8 @@ def _product(number: flint.fmpq | int, factors: list[str]) -> str:
     if flint.fmpq(number).height_bits() > 1000:
         raise NumericError("a number in the result is too long. Give the numbers fewer digits")
     size = [str(abs(number))] if abs(number) != 1 or not factors else []
-    return "-" * (number < 0) + "*".join(size + factors)
+    sign = "-" if number < 0 else ""
+    return sign + "*".join(size + factors)
 
 
 def _sum(terms: list[str]) -> str:

@@ -38,7 +38,7 @@ def log_polynomial(channel: Channel, kind: RootKind, omega: Reals) -> Complexes:
 def _factors(channel: Channel, kind: RootKind) -> tuple[complex, Reals, Complexes]:
     roots, gain = locate(channel, kind), channel.gain() if kind is RootKind.ZEROS else exactly(1)
     signs = np.where(roots.regions == Region.OUTSIDE, -1.0, 1.0)
-    angle = math.pi * (gain * int(signs.prod()) < 0)
+    angle = math.pi if gain * int(signs.prod()) < 0 else 0.0
     return complex(log_of(abs(gain)) if gain else -math.inf, angle), signs, roots.values
 
 
@@ -60,7 +60,8 @@ class DelayedOpenLoop:
         edges = np.concatenate([[self.scales.min() / 10], inner, [self.scales.max() * 10]])
         self._above = self.log(np.sqrt(edges[:-1]) * np.sqrt(edges[1:])).real > 0
         phases = self.log(inner).imag / math.tau  # in turns
-        self._turns = np.cumsum([0, *(np.round(phases) * -np.diff(1 * self._above))])
+        self._rises = np.diff(self._above.astype(int))  # 1 where the gain rises through 1, else −1
+        self._turns = np.cumsum([0, *(np.round(phases) * -self._rises)])
         self._remainders = phases - np.round(phases)
 
         # The closed loop has a pole on the axis wherever the open loop is −1.
@@ -79,10 +80,8 @@ class DelayedOpenLoop:
 
     def log_characteristic(self, omega: Reals) -> Complexes:
         """Give ln(D + E exp(−Ls)), with a continuous phase."""
-        (top, bottom), interval = (
-            self.log_terms(omega),
-            np.searchsorted(self.crossovers[self.crossovers > 0], omega),
-        )
+        top, bottom = self.log_terms(omega)
+        interval = np.searchsorted(self.crossovers[self.crossovers > 0], omega)
         large, small = np.where(self._above[interval], [top, bottom], [bottom, top])
         return np.asarray(
             large + np.log1p(np.exp(small - large)) + 1j * math.tau * self._turns[interval]
@@ -93,19 +92,21 @@ class DelayedOpenLoop:
         """The number of closed-loop poles to the right of the axis."""
         if self.rational.gain_ends_high:
             return math.inf  # A neutral system with a high-frequency gain of 1 or more is unstable.
-        start = self.log(np.zeros(1)).imag[0] / math.pi * self._above[0]
+        start = self.log(np.zeros(1)).imag[0] / math.pi if self._above[0] else 0.0
         open_poles = locate(self.channel, RootKind.POLES).count(Region.OUTSIDE)
         unstable = round(open_poles - 2 * self._turns[-1] + start)
 
         # A pair of poles on the axis was counted if its phase fell on the unstable side of −180°.
-        unstable -= 2 * int(
-            (self._on_axis & (self._remainders * np.diff(1 * self._above) < 0)).sum()
-        )
+        miscounted = self._on_axis & (self._remainders * self._rises < 0)
+        unstable -= 2 * int(np.count_nonzero(miscounted))
         if self._at_dc:
-            # So may a pole at 0 have been. The slope there shows if the others are odd in number.
+            # A pole at s = 0 may also have been counted as unstable. The slope of the
+            # characteristic function there shows whether the unstable poles are odd in number.
             E, D = nominal_ratio(self.channel)
             slope = (D + E * Poly([1, -exactly(self.delay)]))[near_dc(D, None)[0] + 1]
-            unstable -= (unstable + int(slope * D.leading_coefficient() < 0)) % 2
+            parity = 1 if slope * D.leading_coefficient() < 0 else 0
+            if unstable % 2 != parity:
+                unstable -= 1
         return int(unstable)
 
     @cached_property
@@ -117,7 +118,7 @@ class DelayedOpenLoop:
         return Stability.MARGINAL if hidden or self.has_pole_on_axis else Stability.STABLE
 
     def _hidden_on_axis(self) -> int:
-        """Give the most often that one pole on the axis is cancelled by zeros there."""
+        """Give the largest multiplicity of a cancelled pole on the imaginary axis."""
         poles, zeros = self.rational.poles, self.rational.zeros
 
         def count(roots: list[tuple[float, float]], w: float, error: float) -> int:
@@ -162,7 +163,8 @@ class DelayedOpenLoop:
         return np.sort(found)
 
     def _beside(self, w: float, side: int) -> float:
+        """Step aside from a root on the axis: upward if `side` is 1, and downward if it is −1."""
         on_axis = any(
             abs(w - at) <= _BESIDE * w for at, _ in self.rational.poles + self.rational.zeros
         )
-        return w * (1 + 2 * side * _BESIDE * on_axis)
+        return w * (1 + 2 * side * _BESIDE) if on_axis else w

@@ -30,7 +30,8 @@ class DelayedLoopGain:
         self._loop, self._log_numerator = loop, log_numerator
         scales = np.concatenate([loop.scales, corners, loop.breakpoints[1:]])
         low, high = np.clip([scales.min() / 1e3, scales.max() * 1e3], 1e-290, 1e290)
-        grid = np.geomspace(low, high, round(_PER_DECADE * np.log10([high, low]) @ [1, -1]) + 2)
+        count = round(_PER_DECADE * np.log10(high) - _PER_DECADE * np.log10(low)) + 2
+        grid = np.geomspace(low, high, count)
         # Roots on the axis have no logarithm, so the scales are passed just beside.
         self._grid = np.union1d(np.append(grid, loop.lowest), scales * (1 + 1e-11))
 
@@ -72,18 +73,20 @@ class DelayedLoopGain:
         omega, gain = self._refined(
             1, lambda gain, bound: bound > max(np.nanmax(gain), limit) + _FLAT
         )
-        if limit > (highest := np.nanmax(gain)) + 100 * _FLAT:
+        highest = np.nanmax(gain)
+        if limit > highest + 100 * _FLAT:
             return math.inf, float(limit)
-        return (
-            0.0 if gain[0] > highest - _FLAT else float(omega[gain > highest - _FLAT / 10][0])
-        ), float(highest)
+        if gain[0] > highest - _FLAT:
+            return 0.0, float(highest)
+        return float(omega[gain > highest - _FLAT / 10][0]), float(highest)
 
     def first_below(self, level: float) -> float:
         """Give the lowest frequency at which the logarithm of the gain falls to a level."""
         omega, loss = self._refined(
             -1, lambda loss, bound: (bound > -level) & (np.cumsum(loss > -level)[:-1] == 0)
         )
-        if not (i := int(np.argmax(loss > -level))):
+        i = int(np.argmax(loss > -level))
+        if not i:
             return math.inf
         return root_between(
             lambda w: self._levels(np.array([w]), 1)[0][0] - level, omega[i - 1], omega[i]

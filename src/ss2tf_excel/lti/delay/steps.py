@@ -89,7 +89,8 @@ class _Run:
             delays += delays // 4
             if self._mesh is first_mesh:
                 differences = np.fmax(differences, latest)
-                if (too_long := (differences > _GROSS_DIFFERENCE * self._sizes).any(axis=0)).any():
+                too_long = (differences > _GROSS_DIFFERENCE * self._sizes).any(axis=0)
+                if too_long.any():
                     return np.asarray(too_long)
             elif (latest > _MAX_DIFFERENCE * self._sizes).any():
                 return np.ones(first_mesh.cells, dtype=bool)  # A fast mode has grown again.

@@ -24,7 +24,9 @@ def lqr(form: StateSpace, Q: Reals, R: Reals, N: Reals) -> Reals:
     Refuses weights that are not positive, and a design whose loop would not be stable.
     """
     least = _checked_weights(Q, R)
-    if N.any() and (least := _least_eigenvalue(np.block([[Q, N], [N.T, R]]))) < -_ROUNDING:
+    if N.any():
+        least = _least_eigenvalue(np.block([[Q, N], [N.T, R]]))
+    if least < -_ROUNDING:
         raise InputError(
             "N is too large beside Q and R: Q − N R⁻¹ N′ must be positive semidefinite"
         )
@@ -68,7 +70,8 @@ def _is_stable(closed: StateSpace) -> bool:
 
 def _check_modes(form: StateSpace, equation: Riccati, words: Wording) -> None:
     """Refuse a mode that must be moved but cannot, or that the cost would leave on the boundary."""
-    if len(rest := staircase(form.model).rest):
+    rest = staircase(form.model).rest
+    if len(rest):
         fixed = locate_modes(rest, form.dt)
         for pole in fixed.values[fixed.regions != Region.INSIDE].tolist():
             raise InputError(
@@ -78,7 +81,10 @@ def _check_modes(form: StateSpace, equation: Riccati, words: Wording) -> None:
 
     cross = np.linalg.solve(equation.R, equation.N.T)
     A, Q = _less(equation.A, equation.B @ cross), _less(equation.state_weight, equation.N @ cross)
-    if np.isfinite([A, Q]).all() and len(rest := staircase(Model(A.T, Q, Q, Q)).rest):
+    if not np.isfinite([A, Q]).all():
+        return
+    rest = staircase(Model(A.T, Q, Q, Q)).rest
+    if len(rest):
         unseen = locate_modes(rest, form.dt)
         for pole in unseen.values[unseen.on_boundary].tolist():
             raise NumericError(
@@ -97,14 +103,16 @@ def _checked_weights(Q: Reals, R: Reals) -> float:
     for name, weight in ("Q", Q), ("R", R):
         sizes = np.sqrt(abs(weight.diagonal()))
         allowed = _ROUNDING * np.maximum(sizes * sizes[:, None], abs(weight))
-        if (uneven := abs(weight - weight.T) > allowed).any():
+        uneven = abs(weight - weight.T) > allowed
+        if uneven.any():
             i, j = np.argwhere(uneven)[0] + 1
             raise InputError(
                 f"{name} must be symmetric, but row {i}, column {j} is unlike row {j}, column {i}"
             )
     if not _least_eigenvalue(R) > _ROUNDING:
         raise InputError("R must be positive definite, but it has an eigenvalue of 0 or less")
-    if (least := _least_eigenvalue(Q)) < -_ROUNDING:
+    least = _least_eigenvalue(Q)
+    if least < -_ROUNDING:
         raise InputError("Q must be positive semidefinite, but it has a negative eigenvalue")
     return least
 

@@ -50,8 +50,9 @@ def place(form: StateSpace, poles: Complexes, words: Wording) -> Reals:
     (A, B, *_), dc = form.model, dc_point(form.dt)
     check_states(len(A), _MAX_STATES, "placing poles")
     target = _Target(A, B, poles, dc)
-    if len(A) <= SMALL and (K := target.gains(tries=1)) is not None:
-        return K  # A model that this works for needs no closer look.
+    first_try = target.gains(tries=1) if len(A) <= SMALL else None
+    if first_try is not None:
+        return first_try  # A model that this works for needs no closer look.
 
     part, K = staircase(form.model), np.zeros(B.T.shape)
     if len(part.rest):
@@ -59,7 +60,8 @@ def place(form: StateSpace, poles: Complexes, words: Wording) -> Reals:
         shifted = (A - dc * np.eye(len(A))) @ part.basis
         A, poles, dc = shifted[part.states], poles - dc, 0
     if part.states:
-        if (found := _Target(A, B[np.ix_(part.states, part.inputs)], poles, dc).gains()) is None:
+        found = _Target(A, B[np.ix_(part.states, part.inputs)], poles, dc).gains()
+        if found is None:
             raise NumericError(_NOT_PLACED)
         K[np.ix_(part.inputs, part.states)] = found
     if len(part.rest) and not target.error(K) <= MAX_PLACEMENT_ERROR:
@@ -144,9 +146,12 @@ class _Target:
         strengths = np.linalg.norm(B, axis=0)[:, None]
         mixture = np.cos(np.arange(m))[:, None] / strengths
         sweeps = min(1 + (n - 1) // _STATES_PER_SWEEP, _MAX_SWEEPS)
-        for spread in [False, True][: 1 + (len(set(poles.tolist())) < n)]:
+        requests = [poles]
+        if len(set(poles.tolist())) < n:  # SciPy may refuse repeated poles.
+            requests.append(_spread(poles, self._slowest))
+        for request in requests:
             check_deadline()
-            asked = (_spread(poles, self._slowest) if spread else poles) / rate
+            asked = request / rate
             try:
                 K = place_poles(A, B / strengths.T, asked, maxiter=sweeps, rtol=0).gain_matrix
             except ValueError:  # includes a singular matrix
@@ -176,7 +181,8 @@ class _Target:
                 for coefficient in from_roots(self._poles.tolist()).coeffs()[-2::-1]:
                     k = k * A + row * coefficient
                 K += g * k
-                if all(map(is_accurate, K.entries())) and np.isfinite(gains := midpoints(K)).all():
+                gains = midpoints(K)
+                if all(map(is_accurate, K.entries())) and np.isfinite(gains).all():
                     return np.where(abs(gains) < SMALLEST, 0, gains)
         return None
 
@@ -185,7 +191,7 @@ def _spread(poles: Complexes, slowest: float) -> Complexes:
     """Put a ring of poles in the place of each that is repeated."""
     upper = []
     for pole, count in zip(*np.unique(poles[poles.imag >= 0], return_counts=True), strict=True):
-        radius = _RING * (pole.imag or abs(pole) or slowest) * (count > 1)
+        radius = _RING * (pole.imag or abs(pole) or slowest) if count > 1 else 0.0
         turns = np.arange(count if pole.imag else count // 2 + 1) / count
         upper += [pole + radius * (-1 if t == 0.5 else np.exp(2j * np.pi * t)) for t in turns]
     return np.array(upper + [pole.conjugate() for pole in upper if pole.imag])

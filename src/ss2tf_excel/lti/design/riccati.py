@@ -27,6 +27,8 @@ _FAILURES = ValueError, ZeroDivisionError  # a singular matrix, in NumPy and in 
 
 
 class Solution(NamedTuple):
+    """The optimal gains, and how clearly they make the loop stable."""
+
     K: Reals
     update: Reals  # (R + B′PB)⁻¹ B′P in discrete time, and otherwise K
     decay: float  # The slowest closed-loop decay rate, relative to the norm of that loop's matrix.

@@ -90,8 +90,9 @@ def _logarithms(system: Channel, omega: Reals) -> Complexes:
     def log_in(copy: int, w: float) -> complex:
         # A frequency is a cell too, and so is dt.
         moves = copy != AS_STORED and (dt is not None or not w.is_integer())
+        change = 2 * LAST_DIGIT if moves else 0.0
         with flint.ctx.workprec(128):
-            value = _in_balls(ratio(copy), w * (1 + flint.arb(2 * LAST_DIGIT * moves)), dt)
+            value = _in_balls(ratio(copy), w * (1 + flint.arb(change)), dt)
             return complex(value.log()) if value.rel_accuracy_bits() > _VALUE_BITS else _NO_VALUE
 
     def change_in(copy: int, places: Indices) -> Reals:
@@ -102,7 +103,8 @@ def _logarithms(system: Channel, omega: Reals) -> Complexes:
     logs[recomputed] = [log_in(AS_STORED, w) for w in omega[recomputed].tolist()]
     logs[sensitive_points(change_in, recomputed)] = _NO_VALUE
     with suppress(NumericError), flint.ctx.workprec(128):
-        if (omega == 0).any() and (gain := dc_gain(system)):
+        gain = dc_gain(system) if (omega == 0).any() else None
+        if gain:
             logs[omega == 0] = complex(flint.acb(gain).log())
     return logs
 
@@ -112,10 +114,10 @@ def _on_root(system: Channel, omega: float, kinds: Collection[RootKind] = tuple(
     if not system.gain():
         return RootKind.ZEROS in kinds
     if not omega:
-        return (
-            not (gain := dc_gain(system))
-            and (RootKind.POLES if gain is None else RootKind.ZEROS) in kinds
-        )
+        gain = dc_gain(system)
+        if gain is None:
+            return RootKind.POLES in kinds
+        return gain == 0 and RootKind.ZEROS in kinds
     point = np.exp(1j * omega * system.dt) if system.dt else 1j * omega
     slack = _ON_ROOT * (min(omega * system.dt, 1) if system.dt else omega)
     return any(
@@ -142,25 +144,24 @@ def default_frequencies(system: Channel, unit: float, more: Sequence[complex] = 
 
     `more` are further corners to cover, as roots in the s-plane.
     """
-    corners, nyquist = (
-        np.append(all_corners(system), more) / unit,
-        system.dt and math.pi / unit / system.dt,
-    )
+    corners = np.append(all_corners(system), more) / unit
+    nyquist = math.pi / unit / system.dt if system.dt else None
     decades = np.log10(abs(corners)).round(9) if len(corners) else np.zeros(1)
     low, high = max(np.floor(decades.min()) - 1, -300), min(np.ceil(decades.max()) + 1, 300)
-    uncertainty = _CROSSOVER_DECADES if len(corners) else 300
+    reach = _CROSSOVER_DECADES if len(corners) else 300
     if nyquist:
         high = math.log10(nyquist)
         low = min(low, math.floor(high) - 2)
     else:
-        high = _past_crossover(system, unit, high, min(decades.max() + uncertainty, 299))
-    low = _past_crossover(system, unit, low, min(low, max(decades.min() - uncertainty, -299)))
+        high = _past_crossover(system, unit, high, min(decades.max() + reach, 299))
+    low = _past_crossover(system, unit, low, min(low, max(decades.min() - reach, -299)))
     grid = np.linspace(low, high, _POINTS)
     points: Reals = 10.0**grid
     if nyquist:
         points[-1] = nyquist
     for s in corners[(corners.real != 0) & (abs(corners.real) < _SHARP_DAMPING * corners.imag)]:
-        if 0 < (i := int(abs(grid - math.log10(s.imag)).argmin())) < _POINTS - 1:
+        i = int(abs(grid - math.log10(s.imag)).argmin())
+        if 0 < i < _POINTS - 1:
             points[i] = s.imag
     for s in corners[corners.real == 0]:  # Step aside from where there is no value to chart.
         points[abs(points - s.imag) < _ON_ROOT * points] *= 0.999
@@ -222,7 +223,8 @@ def _phase_from_roots(system: Channel, omega: Reals) -> Reals:
     # but never lifts it above +180°.
     rest = degrees[-1] - start
     turns = math.ceil((rest - 180 - 1e-9) / 360)
-    turns += rest - 360 * turns > 90 and start > 0
+    if rest - 360 * turns > 90 and start > 0:
+        turns += 1
     return np.asarray(degrees[:-1] - 360 * turns)
 
 

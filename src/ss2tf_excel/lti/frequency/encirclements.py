@@ -132,8 +132,8 @@ def _holds_any(curve: Curve, frequencies: Reals) -> Flags:
 
 def _thinned(curve: Curve, size: int) -> Curve:
     """Drop the points that matter least, so that the table keeps its size."""
-    while (spare := len(curve.frequencies) - size) > 0:
-        points = curve.points
+    while len(curve.frequencies) > size:
+        points, spare = curve.points, len(curve.frequencies) - size
         odd = np.arange(1, len(points) - 1, 2)
         detours = abs(points[odd] - points[odd - 1]) + abs(points[odd + 1] - points[odd])
         shares = detours / abs(1 + points[odd])

@@ -37,7 +37,8 @@ Point: TypeAlias = flint.fmpq | None
 
 def on_boundary(system: Channel, kind: RootKind) -> list[tuple[float, float]]:
     """Give the frequency of each root on the boundary, and how far rounding may move it."""
-    if (counts := count_roots_by_region(system, kind)) is not None:
+    counts = count_roots_by_region(system, kind)
+    if counts is not None:
         return [(0.0, 0.0)] * counts[Region.DC]
     found = locate(system, kind)
     on = found.on_boundary
@@ -51,10 +52,8 @@ class Nyquist:
 
     def __init__(self, system: Channel, copy: int) -> None:
         self._system, self.dt = system, system.dt
-        self.poles, self.zeros = (
-            on_boundary(system, RootKind.POLES),
-            on_boundary(system, RootKind.ZEROS),
-        )
+        self.poles = on_boundary(system, RootKind.POLES)
+        self.zeros = on_boundary(system, RootKind.ZEROS)
         (Nr, Ni), (Dr, Di) = map(_real_and_imaginary, cancelled(*self._continuous_ratio(copy)))
         x = Poly([0, 1])
         self.num_squared, self.den_squared = Nr**2 + x * Ni**2, Dr**2 + x * Di**2
@@ -92,7 +91,10 @@ class Nyquist:
         return self.log_gain_squared(None) >= 0 or self.is_unity(None)
 
     def frequency(self, x: Point) -> float:
-        v = math.inf if x is None else float(np.exp(log_of(x) / 2)) if x else 0.0
+        """Give the frequency, in rad/s, of a value of x."""
+        if x == 0:
+            return 0.0
+        v = math.inf if x is None else float(np.exp(log_of(x) / 2))
         return 2 * math.atan(v) / self.dt if self.dt else v
 
     def log_gain_squared(self, x: Point) -> float:
@@ -100,7 +102,8 @@ class Nyquist:
         return _log_ratio(self.num_squared, self.den_squared, x)
 
     def phase_margin(self, x: Point) -> float:
-        if not x or not (imaginary := value_at(self.imaginary_part, x)):
+        imaginary = value_at(self.imaginary_part, x) if x else 0  # L is real at both ends.
+        if x is None or not imaginary:
             return 180.0 if _sign(self.real_part, x) > 0 else 0.0
         real = value_at(self.real_part, x)
         size = real**2 + x * imaginary**2
@@ -185,7 +188,8 @@ class Nyquist:
         sizes, count = list(log_sizes(poly).values()), 2 * poly.degree()
         centre = 0 if self.dt else round(np.clip((sizes[0] - sizes[-1]) / len(sizes), -900, 900))
         mantissas, powers = np.frexp(np.tan(np.pi / 2 * np.arange(1, count) / count) ** 2)
-        marks = np.ldexp(np.round(mantissas * 2**12), powers - 12 + centre)  # Short is quick.
+        # Points of 12 bits keep exact evaluation cheap.
+        marks = np.ldexp(np.round(mantissas * 2**12), powers - 12 + centre)
         return positive_roots(poly, np.unique(marks).tolist())
 
 
@@ -197,11 +201,15 @@ def _real_and_imaginary(poly: Poly) -> tuple[Poly, Poly]:
 
 def _sign(poly: Poly, x: Point) -> int:
     value = poly.leading_coefficient() if x is None else value_at(poly, x)
-    return int(value > 0) - int(value < 0)
+    if not value:
+        return 0
+    return 1 if value > 0 else -1
 
 
 def _log_ratio(top: Poly, bottom: Poly, x: Point) -> float:
     """Give ln(top / bottom) of two polynomials that are never negative."""
     degree = max(top.degree(), bottom.degree())
     above, below = (poly[degree] if x is None else value_at(poly, x) for poly in (top, bottom))
-    return log_of(above / below) if above and below else math.inf if above else -math.inf
+    if not above:
+        return -math.inf
+    return log_of(above / below) if below else math.inf

@@ -82,7 +82,8 @@ def fit(times: Reals, inputs: Reals, outputs: Reals, process: Process) -> dict[s
         ):
             error, best = other
 
-    gain, start, _ = log.regress(x := _polished(log, np.array(best)))
+    x = _polished(log, np.array(best))
+    gain, start, _ = log.regress(x)
     if names:
         _check_long_enough(log, x, math.sqrt(variance) / abs(gain))
     found = {"K": gain * log.output_unit / log.input_unit / (1 if names else span)}
@@ -151,7 +152,8 @@ class _Log:
         growth = np.expm1(pole * np.diff(self._switches))
         bands = [np.ones(len(self._levels)), np.append(-1 - growth, 0)]
         at_switches = solve_banded((1, 0), bands, np.append(0, self._levels[:-1] * growth / pole))
-        last = np.searchsorted(self._switches, t := np.maximum(t, 0), "right") - 1
+        t = np.maximum(t, 0)
+        last = np.searchsorted(self._switches, t, "right") - 1
         growth = np.expm1(pole * (t - self._switches[last]))
         return np.asarray(at_switches[last] * (1 + growth) + self._levels[last] * growth / pole)
 
@@ -171,7 +173,8 @@ class _Log:
 
     def regress(self, x: Reals) -> tuple[float, float, Reals]:
         """Give the best gain and starting output for a shape and a delay, and the residuals."""
-        centred = (response := self.response(x)) - response.mean()
+        response = self.response(x)
+        centred = response - response.mean()
         gain = float(centred @ self.y / (centred @ centred or 1))
         return gain, float(-gain * response.mean()), self.y - gain * centred
 

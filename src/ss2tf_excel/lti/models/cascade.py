@@ -17,18 +17,22 @@ from ss2tf_excel.lti.numerics.rationals import exactly, rounded_array
 
 def cascade(form: TransferFunction, poles: Complexes) -> Model:
     """Realise a proper transfer function that has these poles. Refuses what Excel cannot hold."""
-    n, dc = len(poles), int(form.dt is not None)
+    n, dc = len(poles), 0 if form.dt is None else 1
     A, B = np.zeros((n, n)), np.zeros((n, 1))
     sections, gain, i, before = [], flint.fmpq(1), 0, 0
     for pole in sorted(poles[poles.imag >= 0].tolist(), key=lambda p: -abs(p - dc)):
         # With this gain at each link, all states are of like size.
         link = 2.0 ** round(math.log2(abs(pole - dc) or form.dt or 1))
-        size, factor = 1 + bool(pole.imag), Poly([-exactly(pole.real), 1])
+        size = 2 if pole.imag else 1
+        factor = Poly([-exactly(pole.real), 1])
         A[i, i] = pole.real
         if pole.imag:
             A[i, i + 1], A[i + 1, i : i + 2] = link, (-pole.imag * (pole.imag / link), pole.real)
             factor = factor**2 - exactly(link) * exactly(A[i + 1, i])
-        (A[:, before] if i else B[:, 0])[i + size - 1] = link
+        if i:  # The section before drives this one, and the input drives the first.
+            A[i + size - 1, before] = link
+        else:
+            B[size - 1, 0] = link
         gain *= exactly(link) ** size
         sections.append((i, factor, gain, exactly(link)))
         before, i = i, i + size

@@ -3,7 +3,6 @@
 from contextlib import suppress
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ss2tf_excel.lti.models import Model
 from ss2tf_excel.lti.models.perturbation import COPIES, LAST_DIGIT, perturbed
@@ -70,7 +69,7 @@ def irreducible_blocks(A: Reals) -> list[list[int]]:
 
 def _paths(A: Reals) -> Reals:
     """Give the matrix whose entry i, j is 1 if state j reaches state i, and otherwise 0."""
-    paths = np.sign((A != 0) + np.eye(len(A)))
+    paths = np.sign(abs(A) + np.eye(len(A)))
     for _ in range(len(A).bit_length()):
         paths = np.sign(paths @ paths)
     return np.asarray(paths)
@@ -103,17 +102,21 @@ def nullity(model: Model, pole: complex, uncertainty: float) -> int:
     shift = (uncertainty / SAFETY_FACTOR + LAST_DIGIT * abs(pole)) * np.eye(n)
     copies = [perturbed(model, copy).A + shift * 1j**copy for copy in COPIES]
     M = np.array([model.A, *copies]) - pole * np.eye(n)
-    M *= _equilibration(np.where(_nonzero(M), abs(M[0]), 0))
-    while (sizes := np.where(_nonzero(M), abs(M[0]), 0)).any():
+    M *= _equilibration(_significant_sizes(M))
+    sizes = _significant_sizes(M)
+    while sizes.any():
         check_deadline()
         i, j = np.unravel_index(sizes.argmax(), sizes.shape)
         M = M - M[:, :, [j]] * (M[:, [i]] / M[:, [[i]], [[j]]])
         M = np.delete(np.delete(M, i, axis=1), j, axis=2)
+        sizes = _significant_sizes(M)
     return int(M.shape[1])
 
 
-def _nonzero(copies: Complexes) -> NDArray[np.bool_]:
-    return np.asarray(abs(copies[0]) > SAFETY_FACTOR * abs(copies - copies[0]).max(axis=0))
+def _significant_sizes(copies: Complexes) -> Reals:
+    """Give the size of each entry of the first matrix, or 0 if the other copies change it much."""
+    sizes, changes = abs(copies[0]), abs(copies - copies[0]).max(axis=0)
+    return np.where(sizes > SAFETY_FACTOR * changes, sizes, 0)
 
 
 def _equilibration(sizes: Reals) -> Reals:
@@ -122,7 +125,7 @@ def _equilibration(sizes: Reals) -> Reals:
     The result is the same in any units, and so are the pivots. Curtis and Reid, "On the automatic
     scaling of matrices for Gaussian elimination", 1972.
     """
-    filled, logs = 1.0 * (sizes > 0), np.log2(np.where(sizes > 0, sizes, 1))
+    filled, logs = (sizes > 0).astype(float), np.log2(np.where(sizes > 0, sizes, 1))
     normal = np.block(
         [[np.diag(filled.sum(axis=1)), filled], [filled.T, np.diag(filled.sum(axis=0))]]
     )

@@ -27,7 +27,11 @@ _BITS = 62
 def _moves(copy: int, part: int) -> Reals:
     """Give numbers from 1 to 3 in size, of either sign. Their count is prime, so no row repeats."""
     rng = random.Random(4 * copy + part)
-    return np.array([(1 + 2 * rng.random()) * (-1) ** (rng.random() < 0.5) for _ in range(1021)])
+    moves = []
+    for _ in range(1021):
+        size = 1 + 2 * rng.random()
+        moves.append(-size if rng.random() < 0.5 else size)
+    return np.array(moves)
 
 
 def perturbed(model: Model, copy: int = 1, size: float = LAST_DIGIT) -> Model:
@@ -55,10 +59,12 @@ def perturbed_integers(
     shift = max(0, _BITS - min((x.bit_length() for x in entries if x), default=0))
     moves = cycle((_moves(copy, part)[: len(entries)] * (LAST_DIGIT * 2**_BITS)).tolist())
     largest = LARGEST_WHOLE * unit
-    return [
-        (x << shift) + ((x << shift) * int(move) >> _BITS if x % unit or abs(x) >= largest else 0)
-        for x, move in zip(entries, moves, strict=False)
-    ], shift
+    moved = []
+    for entry, move in zip(entries, moves, strict=False):
+        scaled = entry << shift
+        holds_rounding = entry % unit or abs(entry) >= largest
+        moved.append(scaled + ((scaled * int(move)) >> _BITS) if holds_rounding else scaled)
+    return moved, shift
 
 
 def is_whole_row(poly: Poly) -> bool:

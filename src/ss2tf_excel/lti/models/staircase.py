@@ -58,7 +58,8 @@ def staircase(model: Model) -> Staircase:
         if candidates:
             _, j, pivot = min(candidates)
             states.append(pivot)
-            inputs += [j] * (j not in inputs)
+            if j not in inputs:
+                inputs.append(j)
             waiting[j] = [r.eliminate(v, pivot) for r, v in zip(runs, waiting.pop(j), strict=True)]
 
     if len(states) == n:

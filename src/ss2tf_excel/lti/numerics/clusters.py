@@ -107,22 +107,21 @@ def repeated_groups(roots: Roots) -> list[NDArray[np.intp]]:
                 widest = linkage(gaps[np.ix_(part, part)][np.triu_indices(len(part), 1)])[-1, 2]
                 yield from parts(part, near & (gaps < widest * (1 - 1e-9)))
 
-    uncertainty = SAFETY_FACTOR * abs(perturbed - values).max(axis=0, initial=0) + _SAME_ROOT * abs(
-        values
-    )
+    moves = abs(perturbed - values).max(axis=0, initial=0)
+    uncertainty = SAFETY_FACTOR * moves + _SAME_ROOT * abs(values)
     near = (gaps <= uncertainty[:, None] + uncertainty) & ((values[:, None] == 0) == (values == 0))
     return list(parts(np.arange(len(values)), near)) if len(values) else []
 
 
 def clusters(roots: Roots) -> list[Cluster]:
     """Give each root once, with how often it is repeated. Of a conjugate pair, give the upper."""
-    return [
-        Cluster(
-            centre, abs(roots.perturbed[:, group].mean(axis=1) - centre).max(initial=0), len(group)
-        )
-        for group in repeated_groups(roots)
-        if (centre := roots.centre(group).item()).imag >= 0
-    ]
+    found = []
+    for group in repeated_groups(roots):
+        centre = roots.centre(group).item()
+        if centre.imag >= 0:
+            movement = abs(roots.perturbed[:, group].mean(axis=1) - centre).max(initial=0)
+            found.append(Cluster(centre, movement, len(group)))
+    return found
 
 
 def _is_one_root(values: Complexes, perturbed: Complexes) -> bool:
@@ -161,12 +160,11 @@ def common_roots(poles: Roots, zeros: list[Roots]) -> list[list[complex]]:
 def _partner(pole: Cluster, zeros: list[Cluster], left: list[int]) -> int:
     """Give the index of the nearest zero that can cancel a pole, or −1 if there is none."""
     size = abs(pole.centre)
-    candidates = [
-        (gap, k)
-        for k, zero in enumerate(zeros)
-        if left[k]
-        and (gap := abs(zero.centre - pole.centre)) <= _DISTINCT_ROOTS * size
-        and gap <= _SAME_ROOT * size + SAFETY_FACTOR * (pole.movement + zero.movement)
-        and bool(zero.centre.imag) == bool(pole.centre.imag)
-    ]
+    candidates = []
+    for k, zero in enumerate(zeros):
+        gap = abs(zero.centre - pole.centre)
+        uncertainty = _SAME_ROOT * size + SAFETY_FACTOR * (pole.movement + zero.movement)
+        are_alike = (zero.centre.imag == 0) == (pole.centre.imag == 0)  # both real, or neither
+        if left[k] and are_alike and gap <= _DISTINCT_ROOTS * size and gap <= uncertainty:
+            candidates.append((gap, k))
     return min(candidates, default=(0, -1))[1]

@@ -29,7 +29,8 @@ def exponential(matrix: Reals, halvings: int = 4) -> Reals:
     less_one = np.zeros_like(small)
     for k in range(_TERMS, 0, -1):
         less_one = (small + small @ less_one) / k
-    for _ in range(early := min(squarings, halvings)):  # So far no entry has left 1 behind.
+    early = min(squarings, halvings)
+    for _ in range(early):  # So far no entry has left 1 behind.
         less_one = 2 * less_one + less_one @ less_one
 
     power, excess = less_one + np.eye(len(small)), less_one.diagonal()

@@ -27,6 +27,7 @@ def start_clock(check_stop: Callable[[], None] | None = None) -> None:
 
 
 def is_past_deadline() -> bool:
+    """Tell whether the call has used up its time."""
     return time.thread_time() > DEADLINE.get()
 
 

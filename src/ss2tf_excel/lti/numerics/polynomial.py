@@ -68,7 +68,8 @@ def roots_at_origin(poly: Poly) -> int:
 
 def value_at(poly: Poly, x: flint.fmpq) -> flint.fmpq:
     """Give poly(x) to twice the digits of a double. The sign is exact, and so is a value of 0."""
-    if (n := poly.degree()) <= _LOW_DEGREE:
+    n = poly.degree()
+    if n <= _LOW_DEGREE:
         return poly(x)
     check_deadline()
     with flint.ctx.workprec(320 + 3 * n):

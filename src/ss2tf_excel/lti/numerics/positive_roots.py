@@ -27,7 +27,8 @@ def positive_roots(poly: Poly, marks: Iterable[float] = ()) -> list[flint.fmpq]:
     `marks` are optional points that may lie between roots. They save work on a long delay.
     """
     poly = Poly(poly.numer().right_shift(roots_at_origin(poly)))
-    if not (most := _sign_changes(poly)):
+    most = _sign_changes(poly)
+    if not most:
         return []
     if most > 1:
         poly /= poly.gcd(poly.derivative())
@@ -66,8 +67,10 @@ def _bounds(poly: Poly) -> tuple[flint.fmpq, flint.fmpq]:
 
 def _mark(poly: Poly, x: flint.fmpq) -> _Mark:
     """Give a point at or just above x that is no root, and whether the polynomial is positive."""
-    while not (value := value_at(poly, x)):
+    value = value_at(poly, x)
+    while not value:
         x += x / 2 ** (2 * x.height_bits() + 16)
+        value = value_at(poly, x)
     return x, bool(value > 0)
 
 
@@ -95,7 +98,11 @@ def _newton(poly: Poly, start: _Mark, end: _Mark) -> flint.fmpq:
     # From here on, a place is a share of the way along the interval, and so a double.
     width, before, t, after, last = high - low, 0.0, 0.5, 1.0, 1.0
     slope *= width
-    while value := value_at(poly, x := low + width * exactly(t)):
+    while True:  # The bracket shrinks at every step, until it is below _LAST_STEP.
+        x = low + width * exactly(t)
+        value = value_at(poly, x)
+        if not value:
+            return x
         before, after = (before, t) if (value > 0) == rising else (t, after)
         tangent = value_at(slope, x)
         top, bottom = int(value.p * tangent.q), int(value.q * tangent.p)
@@ -106,4 +113,3 @@ def _newton(poly: Poly, start: _Mark, end: _Mark) -> flint.fmpq:
             t, last = t - step, abs(step)
         else:
             t, last = (before + after) / 2, after - before
-    return x

@@ -120,8 +120,9 @@ def _simple_roots(poly: flint.fmpz_poly, guesses: Complexes | None) -> Complexes
     n = poly.degree()
     if guesses is None or len(guesses) != n:
         guesses = companion_eigenvalues(row_in_doubles(Poly(poly) / poly[n], n))
-    if (z := _from_guesses(poly, guesses.astype(complex))) is None:
-        z = _aberth(poly, separate_guesses(guesses, 0 * guesses))
+    z = _from_guesses(poly, guesses.astype(complex))
+    if z is None:
+        z = aberth(poly, separate_guesses(guesses, 0 * guesses))
         corrections = _weierstrass_corrections(poly, z)
         if not (len(z) * abs(corrections / z) < PROVEN_ERROR).all():
             raise NumericError(_NOT_SEPARATED)
@@ -163,7 +164,8 @@ def _from_guesses(poly: flint.fmpz_poly, z: Complexes) -> Complexes | None:
     n = len(z)
     for _ in range(_CORRECTIONS):
         corrections = _weierstrass_corrections(poly, z)
-        if not ((relative := abs(corrections / z)) < _MAX_CORRECTION).all():
+        relative = abs(corrections / z)
+        if not (relative < _MAX_CORRECTION).all():
             break
         couplings = corrections / (z[:, None] - z + np.eye(n)) * (1 - np.eye(n))
         z = z - corrections / (1 + couplings.sum(axis=1))
@@ -182,7 +184,7 @@ def _starting_points(sizes: dict[int, float]) -> Complexes:
     return np.concatenate(circles)
 
 
-def _aberth(poly: flint.fmpz_poly, z: Complexes) -> Complexes:
+def aberth(poly: flint.fmpz_poly, z: Complexes) -> Complexes:
     """Run Aberth's iteration in the form that is stable far from the roots, and near clusters.
 
     It starts from the guesses z if most of them are good, and otherwise from the Newton polygon.
@@ -197,7 +199,7 @@ def _aberth(poly: flint.fmpz_poly, z: Complexes) -> Complexes:
         z = estimates
     slope, moving, sweeps = poly.derivative(), np.arange(len(z)), 0
     while len(moving):
-        if not sweeps % _SWEEPS_PER_SEARCH and len(moving) > 2:
+        if sweeps % _SWEEPS_PER_SEARCH == 0 and len(moving) > 2:
             probe = z[moving[sweeps // _SWEEPS_PER_SEARCH % len(moving)]]
             moving = np.setdiff1d(moving, _restart_at_cluster(poly, z, probe))
         points = z[moving]
@@ -227,13 +229,15 @@ def _cluster_near(poly: flint.acb_poly, point: complex) -> tuple[complex, int]:
         multiplicity, point = complex(dp**2 / divisor), point - complex(p * dp / divisor)
         if not np.isfinite([multiplicity, point]).all():
             break
-        if abs(multiplicity - (whole := round(multiplicity.real))) < 0.02 and whole > 2:
+        whole = round(multiplicity.real)
+        if abs(multiplicity - whole) < 0.02 and whole > 2:
             centre, count = point, whole
     for _ in range(count - 2):  # The centre is a simple root of the derivative of order count − 1.
         slope = slope.derivative()
     for _ in range(3 if count else 0):
         centre -= complex(slope(centre) / slope.derivative()(centre))
-    return centre, count if np.isfinite(centre) and centre and count <= poly.degree() else 0
+    is_sound = np.isfinite(centre) and centre != 0 and count <= poly.degree()
+    return centre, count if is_sound else 0
 
 
 def _restart_at_cluster(poly: flint.fmpz_poly, z: Complexes, probe: complex) -> list[int]:

@@ -26,18 +26,19 @@ def dc_gain(system: Channel) -> flint.fmpq | None:
         return float(system.evaluate(np.array([dc], complex), np.array([dc], float))[0].real)
 
     try:
-        integrators, differentiators = (
-            _at_dc(system, RootKind.POLES),
-            _at_dc(system, RootKind.ZEROS),
-        )
+        integrators = _at_dc(system, RootKind.POLES)
+        differentiators = _at_dc(system, RootKind.ZEROS)
         if integrators != differentiators:
             return None if integrators > differentiators else flint.fmpq()
     except NumericError:
-        if np.isnan(value := in_doubles()):
+        value = in_doubles()
+        if np.isnan(value):
             raise
         return exactly(value)
-    if not system.has_rows and not np.isnan(value := in_doubles()):
-        return exactly(value)
+    if not system.has_rows:
+        value = in_doubles()
+        if not np.isnan(value):
+            return exactly(value)
 
     def gain_in(copy: int) -> flint.fmpq:
         top, bottom = (row(Poly([dc, 1]))[integrators] for row in system.rows(copy))

@@ -41,4 +41,5 @@ def _nominal_ratio(system: Channel, copy: int) -> tuple[Poly, Poly]:
 def near_dc(poly: Poly, dt: float | None) -> tuple[int, flint.fmpq]:
     """Give the number of roots exactly at DC, and the value at DC once they are divided out."""
     shifted = poly(Poly([1, 1])) if dt else poly
-    return (count := roots_at_origin(shifted)), shifted[count]
+    count = roots_at_origin(shifted)
+    return count, shifted[count]

@@ -35,7 +35,8 @@ _UNDAMPED_OFFSET = 0.1  # An undamped pole is tested this far off its frequency,
 def is_well_conditioned(system: Channel) -> bool:
     """Tell whether a change in the last digit of the cells leaves the response nearly alone."""
     try:
-        nominal_ratio(system), dc_gain(system)
+        nominal_ratio(system)  # This refuses a pole whose region is unknown.
+        dc_gain(system)  # This refuses a DC gain that is too sensitive.
         return not is_sensitive(
             system, lambda copy: response_change(system, nominal_ratio(system, copy))
         )
@@ -52,7 +53,9 @@ def matches_exact(rounded: Channel, exact: Channel, within: float = MAX_RESPONSE
         is_well_conditioned(rounded)
         and response_change(exact, nominal_ratio(rounded)) <= within
         and _same_stability(rounded, exact)
-        and _change_at(_low_frequency_points(exact), nominal_ratio(exact), rounded.rows(AS_STORED))
+        and response_difference(
+            low_frequency_points(exact), nominal_ratio(exact), rounded.rows(AS_STORED)
+        )
         <= MAX_RELATIVE_CHANGE
     )
 
@@ -61,8 +64,8 @@ def matches_as_stored(rounded: Channel, exact: Channel) -> bool:
     """Tell whether rounding has left the response alone, however sensitive that response is."""
     own, other = exact.rows(AS_STORED), rounded.rows(AS_STORED)
     return all(
-        _change_at(points, own, other) <= MAX_RESPONSE_ERROR
-        for points in (_half_power_points(exact), _low_frequency_points(exact))
+        response_difference(points, own, other) <= MAX_RESPONSE_ERROR
+        for points in (_half_power_points(exact), low_frequency_points(exact))
     )
 
 
@@ -73,19 +76,19 @@ def matches_at_low_frequencies(rounded: Channel, exact: Channel) -> bool:
     """
     points = np.append(
         _half_power_points(exact).reshape(2, -1),
-        _low_frequency_points(exact).reshape(2, -1),
+        low_frequency_points(exact).reshape(2, -1),
         axis=1,
     )
     low = points[:, (points.real > 0).all(axis=0)].ravel()
     try:
-        own, *others = (
-            nominal_ratio(exact),
-            *(nominal_ratio(rounded, c) for c in (AS_STORED, *COPIES)),
-        )
+        own = nominal_ratio(exact)
+        others = [nominal_ratio(rounded, copy) for copy in (AS_STORED, *COPIES)]
         alike = _same_stability(rounded, exact)
     except NumericError:
         return False
-    return alike and all(_change_at(low, own, other) <= MAX_RESPONSE_ERROR for other in others)
+    return alike and all(
+        response_difference(low, own, other) <= MAX_RESPONSE_ERROR for other in others
+    )
 
 
 def _same_stability(rounded: Channel, exact: Channel) -> bool:
@@ -114,9 +117,10 @@ def rows_are_well_conditioned(exact: TransferFunction) -> bool:
     """
     rows, dt = rounded_rows(exact.monic().polynomials), exact.dt
     poles = companion_eigenvalues(np.trim_zeros(np.array(rows[-1])))
-    if dt:  # less the integrators
+    if dt:  # The integrators are left out.
         poles = poles[np.argsort(abs(poles - 1))[near_dc(exact.denominator, dt)[0] :]]
-    omega = np.abs([(s := np.log(poles + 0j) if dt else poles), s.imag]).ravel()
+    s = np.log(poles + 0j) if dt else poles
+    omega = np.abs([s, s.imag]).ravel()
     points = np.exp(1j * omega[omega != 0]) if dt else 1j * omega[omega != 0]
     if dt:
         # Roots at z = 1 must be sharp beside the others, which lie at least 1 / crowding away.
@@ -163,11 +167,12 @@ def response_change(system: Channel, other: tuple[Poly, Poly]) -> float:
     at_dc = abs(double_or_nan(other_top * bottom / (other_bottom * top) - 1))
 
     return max(
-        math.inf if math.isnan(at_dc) else at_dc, _change_at(_half_power_points(system), own, other)
+        math.inf if math.isnan(at_dc) else at_dc,
+        response_difference(_half_power_points(system), own, other),
     )
 
 
-def _change_at(points: Complexes, own: Sequence[Poly], other: Sequence[Poly]) -> float:
+def response_difference(points: Complexes, own: Sequence[Poly], other: Sequence[Poly]) -> float:
     """Give the largest relative difference between two ratios at some pairs of points.
 
     Point k of the first half and point k of the second half form a pair. The larger response of a
@@ -179,7 +184,7 @@ def _change_at(points: Complexes, own: Sequence[Poly], other: Sequence[Poly]) ->
     return float(np.nanmax(abs(np.exp(after - size) - np.exp(before - size)), initial=0))
 
 
-def _low_frequency_points(system: Channel) -> Complexes:
+def low_frequency_points(system: Channel) -> Complexes:
     """Give a pair of points far below every root, where a loop round integrators may cross over."""
     omega = np.outer([1, 1.1], np.sort(abs(all_corners(system)))[:1] / _LOW_FREQUENCY_RATIO).ravel()
     return np.asarray(np.exp(1j * omega * system.dt) if system.dt else 1j * omega)

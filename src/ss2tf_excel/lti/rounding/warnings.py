@@ -21,7 +21,8 @@ _PASTE_TRIALS = 8
 
 def pole_shift(system: Channel, conversion: Conversion) -> float:
     """Measure how far rounding the coefficients moves a pole, as a share of its size."""
-    if not len(poles := verified_roots(system, RootKind.POLES).values):
+    poles = verified_roots(system, RootKind.POLES).values
+    if not len(poles):
         return 0.0
     [row] = rounded_rows(artifacts.without(system.rows(AS_STORED), conversion.trimmed)[-1:])
     moved = distances(poles, roots(from_coefficients(row), poles))
@@ -62,7 +63,8 @@ def _furthest_from_boundary(system: Channel) -> float:
 def stability_depends_on_pasted_digits(system: Channel) -> bool:
     """Tell whether the cells look rounded to five digits, and that could change the stability."""
     cells = system.pole_cells()
-    if not system.order or not (errors := _paste_errors(cells)).any():
+    errors = _paste_errors(cells)
+    if not system.order or not errors.any():
         return False
     poles, rng = locate(system, RootKind.POLES), np.random.default_rng(0)
 

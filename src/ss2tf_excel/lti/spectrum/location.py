@@ -27,6 +27,8 @@ ROOT_PRECISION = 1e-14  # The relative error of a root that is stored in a doubl
 
 
 class Region(IntEnum):
+    """Where a root lies, relative to the stability boundary."""
+
     INSIDE = auto()  # on the stable side
     OUTSIDE = auto()
     DC = auto()
@@ -106,7 +108,8 @@ def locate(system: Channel, kind: RootKind) -> Locations:
     if undecided.any():
         undecided &= ~_clear_of_boundary(system, kind, roots, system.copies[:1], ONE_COPY_FACTOR)
 
-    if dt is None and (at_zero := values == 0).any():  # exactly, or as SS2TF trims its artifacts
+    at_zero = values == 0  # exactly, or as SS2TF trims its artifacts
+    if dt is None and at_zero.any():
         moved = abs(roots.stored[at_zero]).max()
         nearest = abs(values[~at_zero]).min(initial=math.inf)
         regions[at_zero] = Region.DC if moved <= _MAX_MOVE * nearest else Region.UNKNOWN
@@ -117,7 +120,7 @@ def locate(system: Channel, kind: RootKind) -> Locations:
         undecided &= ~_clear_of_boundary(system, kind, roots, system.copies, SAFETY_FACTOR)
         for members in repeated_groups(roots):
             if undecided[members].any():
-                regions[members], uncertainty[members] = _region(roots, members, dt)
+                regions[members], uncertainty[members] = region_of(roots, members, dt)
                 if regions[members[0]] == Region.DC:
                     values[members] = dc_point(dt)
                 elif regions[members[0]] == Region.BOUNDARY:
@@ -157,7 +160,7 @@ def _clear_of_boundary(
     return clear
 
 
-def _region(roots: Roots, members: NDArray[np.intp], dt: float | None) -> tuple[Region, float]:
+def region_of(roots: Roots, members: NDArray[np.intp], dt: float | None) -> tuple[Region, float]:
     """Give the region and uncertainty of one root, which rounding may have split into several."""
     values, copies = roots.values[members], roots.perturbed[:, members]
     centre = roots.centre(members)
@@ -165,7 +168,7 @@ def _region(roots: Roots, members: NDArray[np.intp], dt: float | None) -> tuple[
         return Region.UNKNOWN, math.inf
     floor = ROOT_PRECISION * abs(centre).item()
     everywhere, centres = np.append(values, copies), copies.mean(axis=1)
-    # A change MARGIN times as large widens the ring of an m-fold root only by its m-th root.
+    # A change SAFETY_FACTOR times as large widens the ring of an m-fold root only by its m-th root.
     widening = SAFETY_FACTOR ** (1 / len(members))
     uncertainty = widening * abs(everywhere - centre).max() + floor
 

@@ -26,7 +26,8 @@ def minimal_order(system: Channel) -> int:
         return 0
     shared = 0
     if not system.is_exact:
-        verified_roots(system, RootKind.POLES), verified_roots(system, RootKind.ZEROS)
+        verified_roots(system, RootKind.POLES)
+        verified_roots(system, RootKind.ZEROS)
         poles, zeros = map(system.perturbed_roots, (RootKind.POLES, RootKind.ZEROS))
         shared = len(common_roots(poles, [zeros])[0])
     return min(system.order - shared, int(cancelled(*system.rows(AS_STORED))[-1].degree()))

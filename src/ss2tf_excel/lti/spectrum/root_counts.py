@@ -33,10 +33,8 @@ def count_roots_by_region(system: Channel, kind: RootKind) -> Counter[Region] | 
         return None
     at_zero, degree = roots_at_origin(poly), max(poly.degree(), moved.degree())
     row, change = row_in_doubles(poly, degree), row_in_doubles(moved - poly, degree)
-    n, doubt = (
-        len(row) - 1 - at_zero,
-        ONE_COPY_FACTOR * abs(change) + SAFETY_FACTOR * ROOT_PRECISION * abs(row),
-    )
+    n = len(row) - 1 - at_zero
+    doubt = ONE_COPY_FACTOR * abs(change) + SAFETY_FACTOR * ROOT_PRECISION * abs(row)
     if doubt[n + 1 :].any() or not doubt[0] < abs(row[0]) / 2:
         return None
 

@@ -12,6 +12,8 @@ from ss2tf_excel.lti.spectrum.root_counts import count_roots_by_region
 
 
 class Stability(Enum):
+    """The value is the verdict that a cell shows."""
+
     STABLE = "stable"
     MARGINAL = "marginally stable"
     UNSTABLE = "unstable"
@@ -19,7 +21,8 @@ class Stability(Enum):
 
 def verified_roots(system: Channel, kind: RootKind) -> Roots:
     """Give the zeros or the poles. Refuses if the accuracy of any could not be confirmed."""
-    if (found := system.roots(kind)).unverified:
+    found = system.roots(kind)
+    if found.unverified:
         raise NumericError("the accuracy of some poles or zeros could not be confirmed")
     return found
 
@@ -30,9 +33,8 @@ def stability(system: Channel) -> Stability:
 
     Refuses where no pole is surely unstable and rounding could put one on either side.
     """
-    if (counts := count_roots_by_region(system, RootKind.POLES)) is not None and not counts[
-        Region.DC
-    ]:
+    counts = count_roots_by_region(system, RootKind.POLES)
+    if counts is not None and not counts[Region.DC]:
         return Stability.UNSTABLE if counts[Region.OUTSIDE] else Stability.STABLE
     verified_roots(system, RootKind.POLES)
     poles = locate(system, RootKind.POLES)

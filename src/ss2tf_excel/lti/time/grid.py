@@ -39,7 +39,9 @@ def default_response(system: Channel, free: FreeResponse) -> tuple[Reals, Reals]
     """Choose the instants, and give the response at each."""
     poles = locate(system, RootKind.POLES)
     s = poles.corners(system.dt) * (system.dt or 1)  # per unit of the instants
-    span = _span(s, free.discrete) + (int((poles.values == 0).sum()) if free.discrete else 0)
+    span = _span(s, free.discrete)
+    if free.discrete:  # Each pole at z = 0 delays the response by a sample.
+        span += int(np.count_nonzero(poles.values == 0))
     settles = poles.count(Region.INSIDE) == system.order
 
     end, longest, too_short = _even_end(span, free.discrete), math.inf, False
@@ -81,7 +83,8 @@ def _settling(free: FreeResponse, s: Complexes, final: float) -> tuple[float, fl
     """
     if math.isnan(final):
         return math.inf, 0.0
-    end = free.discrete * free.system.order + 3 * _MODE_LIFETIME / abs(s.real).min(initial=math.inf)
+    sample = 1 if free.discrete else 0  # the least gap between instants
+    end = sample * free.system.order + 3 * _MODE_LIFETIME / abs(s.real).min(initial=math.inf)
     fastest, before, after = abs(s).max(initial=0), math.inf, 0.0
     while 1e-290 < end < 1e290:  # Each pass looks closer at the start.
         gap = math.ceil(end / _MAX_POINTS) if free.discrete else end / _MAX_POINTS
@@ -93,12 +96,8 @@ def _settling(free: FreeResponse, s: Complexes, final: float) -> tuple[float, fl
         if last >= 0:
             # The last peaks of a fast oscillation may fall between the points.
             after = gap * (last + 1) * (1.1 if gap * abs(s.imag).max(initial=0) > 1 else 1)
-            before = gap * last + free.discrete
-        if (
-            last > 4 * _MODE_LIFETIME
-            or gap == free.discrete
-            or (last < 0 and gap * fastest < _FINE_STEP)
-        ):
+            before = gap * last + sample
+        if last > 4 * _MODE_LIFETIME or gap == sample or (last < 0 and gap * fastest < _FINE_STEP):
             break
         end = gap * 8 * _MODE_LIFETIME
     return float(before), float(after)
@@ -112,7 +111,8 @@ def _even_end(span: float, discrete: bool) -> float:
 def _span(s: Complexes, discrete: bool) -> float:
     """Give a time that covers the slowest mode's decay, or its first twenty cycles."""
     spans = np.minimum(np.where(s.real > 0, 4, 7) / abs(s.real), 40 * math.pi / abs(s.imag))
-    if (growing := spans[s.real > 0]).size:
+    growing = spans[s.real > 0]
+    if growing.size:
         return float(growing.min())
     if spans.size:  # Lags in series add their delays.
         return float(spans.max() + min((1 / abs(s)).sum() - (1 / abs(s)).max(), 20 * spans.max()))
@@ -159,11 +159,11 @@ def _oversampled(
     lengths = {gap: max(count, min(math.ceil(horizon / gap), most))}
     # Each gap is a fifth or a half of the last, so that the times stay round.
     finer, speeds, divisor = gap, abs(s), 5
-    while (coarse := speeds * float(finer) > _FINE_STEP).any() and finer > (
-        free.discrete or 1e-300
-    ):
+    finest = 1 if free.discrete else 1e-300
+    while speeds.max(initial=0) * float(finer) > _FINE_STEP and finer > finest:
+        coarse = speeds * float(finer) > _FINE_STEP
         finer = Fraction(max(finer // divisor, 1)) if free.discrete else finer / divisor
-        divisor = 7 - divisor
+        divisor = 2 if divisor == 5 else 5
         needed = coarse & ((speeds * float(finer) <= _FINE_STEP) | (free.discrete and finer == 1))
         lifetime = min(lifetimes[coarse].max(), horizon) / float(finer)
         # A mode that outlasts its own grid is still followed, less well, on the coarser ones.
@@ -214,12 +214,15 @@ def _table_points(instants: Reals, values: Reals, even: Indices) -> Indices:
     for rise in rises:
         chosen[_spread(rise, 2 * _POINTS_ON_RISE)] = True
     # Add the point of each stretch that strays furthest, until none strays far.
-    while len(shown := np.flatnonzero(chosen)) < _MAX_POINTS:
+    shown = np.flatnonzero(chosen)
+    while len(shown) < _MAX_POINTS:
         error = _interpolation_error(instants, values, shown)
         worst = np.maximum.reduceat(error, shown)[np.cumsum(chosen) - 1]
-        if not len(more := np.flatnonzero((error == worst) & (error > _REFINED_SHAPE_ERROR))):
+        more = np.flatnonzero((error == worst) & (error > _REFINED_SHAPE_ERROR))
+        if not len(more):
             break
         chosen[more[np.argsort(-error[more])[: _MAX_POINTS - len(shown)]]] = True
+        shown = np.flatnonzero(chosen)
     chosen[_spread(even[~chosen[even]], max(len(even) - len(shown), 0))] = True
     return np.flatnonzero(chosen)
 

@@ -65,7 +65,8 @@ def refine_until_converged(
     differ = disagreeing(runs, early, within)
     differ[:, 1:-1] |= differ[:, :-2] & differ[:, 2:]  # Between those, runs agree only by chance.
     for bits in _BITS:
-        if len(places := np.flatnonzero(differ.any(axis=0))):
+        places = np.flatnonzero(differ.any(axis=0))
+        if len(places):
             with flint.ctx.workprec(bits):
                 again = recompute(AS_STORED, places), runs[0][:, places]
             runs[:, :, places] = np.where(differ[:, places], again, runs[:, :, places])
@@ -89,7 +90,8 @@ def checked_response(
     """
     suspects = disagreeing(runs, early, NEGLIGIBLE_CHANGE)
     values: Reals = refine_until_converged(runs, early, recompute)[0]
-    if system.is_exact or not (suspects := suspects & np.isfinite(values)).any():
+    suspects &= np.isfinite(values)
+    if system.is_exact or not suspects.any():
         return values
     reached = np.fmax(np.fmax.accumulate(abs(values), axis=1), between() if between else 0)
     # Before the response starts, an artifact may stand for 0.
@@ -114,7 +116,8 @@ def checked_response(
                 break
         return moved
 
-    values.flat[withheld := sensitive_points(change_in, np.flatnonzero(suspects))] = math.nan
+    withheld = sensitive_points(change_in, np.flatnonzero(suspects))
+    values.flat[withheld] = math.nan
     if len(withheld) and not np.isfinite(values).any():
         raise sensitivity_error(system, "this response")
     return values
@@ -137,8 +140,9 @@ def response(model: Model, discrete: bool, instants: Reals, signal: Reals | None
     inputs, m = ([], 0) if signal is None else (signal.tolist(), signal.shape[1])
     for i, gap in enumerate(gaps):
         check_deadline()
-        for j in range(m if i and not discrete else 0):
-            x[n - m + j, 0] = (flint.arb(inputs[i][j]) - inputs[i - 1][j]) / gap
+        if i and not discrete:  # These states are the slopes of the signal.
+            for j in range(m):
+                x[n - m + j, 0] = (flint.arb(inputs[i][j]) - inputs[i - 1][j]) / gap
         for factor in transition(gap):
             x = (factor * x).mid()
         for j in range(m):

@@ -20,6 +20,7 @@ from ss2tf_excel.lti.numerics import Indices, Reals
 from ss2tf_excel.lti.numerics.exponential import exponential
 from ss2tf_excel.lti.numerics.limits import check_deadline
 from ss2tf_excel.lti.rounding.sensitivity import MAX_RELATIVE_CHANGE
+from ss2tf_excel.lti.spectrum.location import dc_point
 from ss2tf_excel.lti.time import multiprecision
 
 _OCTAVES = 40  # The largest value so far is sought over this many halvings of the last time.
@@ -78,7 +79,8 @@ class FreeResponse:
         if self._from_state or not (self.step or self.discrete):
             return model
         last = np.eye(1, model.states + 1, model.states, dtype=int)
-        A = np.vstack([np.hstack([model.A, model.B]), last * (self.step and self.discrete)])
+        own_row = last if self.step and self.discrete else 0 * last
+        A = np.vstack([np.hstack([model.A, model.B]), own_row])
         return Model(A, last.T.astype(A.dtype), np.hstack([model.C, model.D]), model.D)
 
     def at(self, instants: Reals) -> Reals:
@@ -105,10 +107,10 @@ class FreeResponse:
 
     def final_value(self) -> float:
         """Estimate where a stable step response ends. NaN where that may be 0."""
-        model = balanced(self.system.realization())
+        model, dc = balanced(self.system.realization()), dc_point(self.system.dt)
         with suppress(np.linalg.LinAlgError):
             own, other = (
-                (D + C @ np.linalg.solve(self.discrete * np.eye(len(A)) - A, B)).item()
+                (D + C @ np.linalg.solve(dc * np.eye(len(A)) - A, B)).item()
                 for A, B, C, D in (model, perturbed(model))
             )
             return float(own) if abs(other - own) < MAX_RELATIVE_CHANGE * abs(own) else math.nan

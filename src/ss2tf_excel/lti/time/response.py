@@ -23,7 +23,8 @@ from ss2tf_excel.lti.time.propagation import FreeResponse, sample_times
 
 def by_output(system: Channel, respond: Callable[[Channel], Reals]) -> Reals:
     """Give a row of response for each output. Outputs that see the same modes go together."""
-    is_block = isinstance(form := system.form, StateSpace) and form.shape[0] > 1
+    form = system.form
+    is_block = isinstance(form, StateSpace) and form.shape[0] > 1
     if is_block and (beyond_boundary(eigenvalues(system.realization().A), form.dt) <= 0).all():
         return respond(system)  # No mode grows, so none can swamp an output that does not see it.
     groups = system.without_hidden_modes()

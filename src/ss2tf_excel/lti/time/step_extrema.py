@@ -34,6 +34,8 @@ class CrossingFinder:
 
     def __init__(self, transient: Transient) -> None:
         self.transient, self.discrete = transient, transient.discrete
+        # A sample that is this near a level is at that level.
+        self._tie = NOISE_FLOOR if self.discrete else 0.0
         unit = midpoint(transient.unit)
         first = [float((value - transient.final) / unit) for value in transient.first_values]
         self._first_samples: Segment = np.arange(len(first), dtype=float), np.array(first)
@@ -42,7 +44,8 @@ class CrossingFinder:
 
         start, self._horizon = float(transient.start), []
         if len(transient.s):
-            span = 2.0 ** math.ceil(math.log2(max(self.discrete, 1 / abs(transient.s.real).min())))
+            slowest = 1 / abs(transient.s.real).min()
+            span = 2.0 ** math.ceil(math.log2(max(slowest, 1) if self.discrete else slowest))
             while transient.envelopes(start + span).sum() > NOISE_FLOOR / 2:
                 span *= 2
             self._horizon = [(start, start + span)]
@@ -52,7 +55,8 @@ class CrossingFinder:
         seen, best = [self._first_samples], max(floor, (sign * self._first_samples[1]).max())
         heap = [(-math.inf, interval) for interval in self._horizon]
         while heap and -heap[0][0] > max(floor, best - NOISE_FLOOR):
-            halves = self._halves(interval := heapq.heappop(heap)[1])
+            interval = heapq.heappop(heap)[1]
+            halves = self._halves(interval)
             for half in halves:
                 heapq.heappush(heap, (-max(sign * x for x in self._enclosure(*half)), half))
             if not halves:
@@ -64,7 +68,7 @@ class CrossingFinder:
 
     def first_at(self, level: float) -> float:
         """Give the first time at which the transient has risen to a level."""
-        reached = level - NOISE_FLOOR * self.discrete
+        reached = level - self._tie
         if (self._first_samples[1] >= reached).any():
             return float(np.argmax(self._first_samples[1] >= reached))
         for times, values in self._in_order(lambda _, high: high >= reached):
@@ -80,10 +84,12 @@ class CrossingFinder:
 
     def last_outside(self, band: float) -> float:
         """Give the time from which the transient stays within a band."""
-        edge = band * (1 + NOISE_FLOOR * self.discrete)
+        edge = band * (1 + self._tie)
         for times, values in self._in_order(lambda low, high: max(-low, high) > edge, way=-1):
-            if len(outside := np.flatnonzero(abs(values[:-1]) > edge)):
-                side = np.sign(values[i := outside[-1]])
+            outside = np.flatnonzero(abs(values[:-1]) > edge)
+            if len(outside):
+                i = outside[-1]
+                side = np.sign(values[i])
                 return self._crossing(side * edge, -side, times[i], times[i + 1])
         outside = np.flatnonzero(abs(self._first_samples[1]) > edge)
         return float(outside[-1] + 1) if self.discrete and len(outside) else 0.0
@@ -91,8 +97,10 @@ class CrossingFinder:
     def _in_order(self, matters: Callable[[float, float], bool], way: int = 1) -> Iterator[Segment]:
         stack = list(self._horizon)
         while stack:
-            if matters(*self._enclosure(*(interval := stack.pop()))):
-                stack += (halves := self._halves(interval))[::-way]
+            interval = stack.pop()
+            if matters(*self._enclosure(*interval)):
+                halves = self._halves(interval)
+                stack += halves[::-way]
                 if not halves:
                     yield self._segment(*interval)
 
@@ -152,7 +160,8 @@ class CrossingFinder:
         """Find when the transient rises (way 1) or falls (way −1) to a level, between two times."""
         if not self.discrete:
             return root_between(lambda t: self.transient.value(t) - level, before, after)
-        while before < (half := (before + after) // 2) < after:
+        while before < (before + after) // 2 < after:
+            half = (before + after) // 2
             there = way * (self.transient.value(half) - level) >= -NOISE_FLOOR / 100
             before, after = (before, half) if there else (half, after)
         return float(after)

@@ -26,6 +26,8 @@ _NEGLIGIBLE_COEFFICIENT = 1e-40  # of a discrete denominator, relative to its va
 
 
 class Mode(NamedTuple):
+    """The term polynomial(t) × exp(s t)."""
+
     s: flint.acb
     polynomial: flint.acb_poly
 
@@ -54,7 +56,7 @@ class Transient:
 
     def _find_modes(self, num: Poly, den: Poly) -> float:
         """Expand the response in partial fractions. Give the error of their sum at the start."""
-        with_step = den * Poly([-int(self.discrete), 1])
+        with_step = den * Poly([-1 if self.discrete else 0, 1])
         check_precision(den.degree(), self.bits)
         with flint.ctx.workprec(self.bits):
             modes = [
@@ -124,7 +126,7 @@ class Transient:
         sizes, powers = self.envelopes(start), self._terms.shape[2] - 1
         if not self._in_doubles:
             return -sizes.sum(), sizes.sum()
-        rates = abs(self.s) + (powers and powers / np.float64(start))
+        rates = abs(self.s) + (powers / np.float64(start) if powers else 0)
         sag = ((end - start) * rates) ** 2 / 8  # of each mode from its chord, beside its size
         slow, t = sag < 1, np.array([[start], [end]])
         modes = np.exp(t * self.s[slow]) @ self._terms[0, slow]

@@ -37,7 +37,8 @@ def digits_needed(form: Form, rows: Rows) -> int:
 
 
 def _to_digits(coefficient: float, digits: int) -> float:
-    return short if math.isfinite(short := float(f"{coefficient:.{digits}g}")) else coefficient
+    short = float(f"{coefficient:.{digits}g}")
+    return short if math.isfinite(short) else coefficient
 
 
 def _fewest_digits_in_z(rows: Rows) -> int:

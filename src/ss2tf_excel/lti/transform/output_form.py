@@ -73,10 +73,13 @@ def rows_or_block(exact: TransferFunction, intended: list[Channel]) -> Form:
             "rounded coefficients would change this system, and a block cannot be improper. "
             "Join the improper part to a proper one first"
         )
-    if is_represented_by(block := _as_cascade(intended)):
+    block = _as_cascade(intended)
+    if is_represented_by(block):
         return block
-    if len(intended) == 1 and is_represented_by(paired := _as_sections(intended[0])):
-        return paired
+    if len(intended) == 1:
+        paired = _as_sections(intended[0])
+        if is_represented_by(paired):
+            return paired
     if exact.dt and all(
         map(representation.matches_at_low_frequencies, outputs_of(block), intended)
     ):

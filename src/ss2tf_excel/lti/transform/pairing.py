@@ -49,14 +49,15 @@ def with_real_poles_apart(pairs: list[tuple[Group, Group]], dt: float) -> list[t
 
 
 def _degree(group: Group) -> int:
-    return sum(1 + bool(root.imag) for root in group)
+    return sum(2 if root.imag else 1 for root in group)
 
 
 def _pole_groups(poles: list[complex]) -> list[Group]:
     """Group the poles in their given order: a complex pair alone, or two real poles together."""
     groups: list[Group] = []
     for pole in poles:
-        if not pole.imag and (single := next((g for g in groups if _degree(g) == 1), None)):
+        single = next((group for group in groups if _degree(group) == 1), None)
+        if single and not pole.imag:
             single.append(pole)
         else:
             groups.append([pole])
@@ -68,7 +69,8 @@ def _take_zeros(zeros: list[complex], poles: Group, pairs_to_come: int) -> Group
     taken: Group = []
     while room := _degree(poles) - _degree(taken):
         fitting = [zero for zero in zeros if _degree([zero]) <= room]
-        if len(pairs := [zero for zero in fitting if zero.imag]) > pairs_to_come:
+        pairs = [zero for zero in fitting if zero.imag]
+        if len(pairs) > pairs_to_come:
             fitting = pairs
         if not fitting:
             break

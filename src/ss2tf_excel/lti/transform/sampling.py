@@ -34,6 +34,8 @@ Enclosures = list[list[flint.arb]]
 
 
 class Sampling(Enum):
+    """The values of SYS.C2D's argument `method`."""
+
     ZOH = "zoh"
     FOH = "foh"
     TUSTIN = "tustin"
@@ -51,6 +53,8 @@ _WEIGHTS = {
 
 
 class Sampler(NamedTuple):
+    """How a system is to be sampled."""
+
     dt: float
     method: Sampling
     prewarp: float | None  # the frequency, in rad/s, at which Tustin's rule is exact
@@ -112,7 +116,7 @@ def discretize_exactly(form: TransferFunction, how: Sampler) -> TransferFunction
         polys = _matched(form, h)
     else:
         model = balanced_matrices(form)
-        balls = _to_full_precision(lambda: _hold_numerators(form, model, how))
+        balls = to_full_precision(lambda: _hold_numerators(form, model, how))
         polys = [*(Poly(row[1:]) for row in balls), _map_roots_to_z(form.denominator, h)]
     return TransferFunction(polys[:-1], polys[-1], how.dt, exact=True)
 
@@ -129,7 +133,7 @@ def _discretize_model(form: StateSpace, how: Sampler) -> Model:
         A, B, C, D = exact_matrices(TransferFunction([top], bottom))
         return Model(*map(rounded_array, (np.eye(len(A), dtype=int) + h * A, h * B, C, D)))
     model, n = exact_matrices(form), form.model.states
-    balls = _to_full_precision(lambda: _hold_matrices(model, how))
+    balls = to_full_precision(lambda: _hold_matrices(model, how))
     M = rounded_array(np.array(balls, dtype=object))
     return Model(M[:n, :n], M[:n, n:], M[n:, :n], M[n:, n:])
 
@@ -156,7 +160,7 @@ def _bilinear_model(form: StateSpace, step: flint.fmpq, weight: flint.fmpq) -> M
     return Model(*(rounded_array(np.array(m.tolist(), dtype=object)) for m in matrices))
 
 
-def _to_full_precision(work: Callable[[], Enclosures]) -> list[list[flint.fmpq]]:
+def to_full_precision(work: Callable[[], Enclosures]) -> list[list[flint.fmpq]]:
     """Raise the precision until each number is known, or is too small for a cell."""
     for bits in _BITS:
         with flint.ctx.workprec(bits):
@@ -224,7 +228,7 @@ def _hold_numerators(form: TransferFunction, model: Model, how: Sampler) -> Encl
     for terms, before in zip(zip(*markov, strict=True), form.numerators, strict=True):
         row = (flint.arb_poly(list(terms[::-1])) * denominator).coeffs()[n:]
         # A hold keeps as many zeros at DC as its order allows.
-        at_dc = min(roots_at_origin(before), 1 + (how.method is Sampling.FOH))
+        at_dc = min(roots_at_origin(before), 2 if how.method is Sampling.FOH else 1)
         found.append([flint.arb_poly(row)(flint.arb_poly([1, 1]))[at_dc], *row])
     return found
 
@@ -237,9 +241,10 @@ def _map_roots_to_z(poly: Poly, h: flint.fmpq) -> Poly:
         mapped = _characteristic(ball_exponential(flint.arb_mat(companion.tolist()) * h))
         return [mapped.coeffs(), [mapped(flint.arb(1))]]  # Fast sampling leaves little at z = 1.
 
-    result = Poly([-1, 1]) ** (at_dc := roots_at_origin(poly))
+    at_dc = roots_at_origin(poly)
+    result = Poly([-1, 1]) ** at_dc
     for factor, times in poly.right_shift(at_dc).factor_squarefree()[1]:
-        result *= Poly(_to_full_precision(partial(factor_in_z, factor))[0]) ** times
+        result *= Poly(to_full_precision(partial(factor_in_z, factor))[0]) ** times
     return result
 
 
@@ -250,7 +255,8 @@ def _matched(form: TransferFunction, h: flint.fmpq) -> list[Poly]:
     def mapped_with_same_gain(poly: Poly) -> Poly:
         at_dc, value = near_dc(poly, None)
         mapped = _map_roots_to_z(poly, h)
-        if not (in_z := mapped(Poly([1, 1]))[at_dc]):
+        in_z = mapped(Poly([1, 1]))[at_dc]
+        if not in_z:
             raise NumericError(rationals.TOO_SMALL)
         return mapped * (value / in_z / h**at_dc)
 

@@ -29,6 +29,8 @@ Section = Rows  # a numerator and a denominator of one length
 
 
 class Precision(Enum):
+    """The floating-point numbers in which firmware holds the coefficients."""
+
     DOUBLE = "double"
     SINGLE = "single"
 
@@ -61,9 +63,11 @@ def sections(form: Form, how: Sampler | None, precision: Precision, delay: int =
         if _represent(found, system, single):
             return _laid_out(found, form.dt)
     advice = "Sample more slowly" if form.dt else "Change the unit of time"
+    if single:
+        advice += ', or use "double"'
     raise NumericError(
         f"sections in {precision.value} precision cannot represent this system: rounding would "
-        f"change its stability or its response. {advice}" + ', or use "double"' * single
+        f"change its stability or its response. {advice}"
     )
 
 

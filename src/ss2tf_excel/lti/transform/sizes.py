@@ -15,14 +15,17 @@ Wiring = Callable[[list[str]], list[tuple[_Port, _Port]]]  # the ports that must
 
 
 def in_series(names: list[str]) -> list[tuple[_Port, _Port]]:
+    """Wire each part's outputs to the next part's inputs."""
     return [((first, _OUTPUTS), (second, _INPUTS)) for first, second in pairwise(names)]
 
 
 def in_a_loop(names: list[str]) -> list[tuple[_Port, _Port]]:
+    """Wire the parts in series, and the last back to the first."""
     return in_series([*names, names[0]])
 
 
 def in_parallel(names: list[str]) -> list[tuple[_Port, _Port]]:
+    """Wire the inputs of all parts together, and their outputs too."""
     return [((a, side), (b, side)) for a, b in pairwise(names) for side in (_INPUTS, _OUTPUTS)]
 
 

@@ -25,7 +25,8 @@ def _write(z: complex, suffix: str) -> str:
     if not z.imag:
         return as_text(z.real)
     size = as_text(abs(z.imag))
-    term = "+-"[z.imag < 0] + size * (size != "1") + suffix
+    sign = "-" if z.imag < 0 else "+"
+    term = sign + ("" if size == "1" else size) + suffix
     return as_text(z.real) + term if z.real else term.removeprefix("+")
 
 

@@ -1,4 +1,7 @@
-"""Lookups and INDEX. The engine's trip over blanks, and take numbers within 1e-12 for equal."""
+"""Lookups and INDEX.
+
+formualizer's lookups mishandle blanks, and take numbers within 1e-12 for equal.
+"""
 
 import fnmatch
 import re
@@ -44,7 +47,8 @@ def _exact(key: Cell, line: Sequence[Cell], *, wildcards: bool = True) -> int:
         )
     else:
         found = (i for i, c in enumerate(line) if c == key and type(c) is type(key))
-    if key is None or (place := next(found, None)) is None:
+    place = next(found, None)
+    if key is None or place is None:
         raise Failed(NOT_AVAILABLE)
     return place
 

@@ -56,9 +56,10 @@ def _compare(test: Callable[..., bool], a: Cell, b: Cell) -> Cell:
 
 def number(cell: Cell) -> float:
     """Read a cell as a number. A ValueError stands for #VALUE!."""
-    if isinstance(cell, ErrorValue) or not math.isfinite(
-        value := float(cell or 0) if cell != "" else math.nan
-    ):
+    if isinstance(cell, ErrorValue) or cell == "":
+        raise ValueError
+    value = float(cell or 0)
+    if not math.isfinite(value):
         raise ValueError
     return value
 

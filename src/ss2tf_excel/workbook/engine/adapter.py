@@ -258,7 +258,8 @@ def _values_file(
 
 def _sheet_xml(values: Values) -> str:
     def cell(position: Position) -> str:
-        if type(value := values[position]) is float:
+        value = values[position]
+        if type(value) is float:
             return f'<c r="{a1(position)}"><v>{value!r}</v></c>'
         kind, text = cellxml.encode(value)
         if kind == "str":

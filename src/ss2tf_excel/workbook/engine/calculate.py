@@ -89,11 +89,10 @@ class _Pass:
     def _translations(self, earlier: dict[int, Translation]) -> dict[int, Translation]:
         """Translate until it is known which formulas are kept: `A1#` depends on that."""
         while True:
-            self.around.extents = {
-                (site.sheet.name.lower(), site.anchor): area
-                for site in self.sites
-                if (area := self._extent(site))
-            }
+            self.around.extents = {}
+            for site in self.sites:
+                if area := self._extent(site):
+                    self.around.extents[site.sheet.name.lower(), site.anchor] = area
             translations, settled = {}, True
             for number, site in enumerate(self.sites):
                 if site.kept_because:
@@ -244,7 +243,8 @@ class _Pass:
         """Give a formula its cells, or #SPILL! if they are not free."""
         site.rows, site.wanted = rows, None
         self.spilling.discard(site)
-        if (area := site.area).size > 1 and translation.spills:
+        area = site.area
+        if area.size > 1 and translation.spills:
             site.wanted = area
             if site.formula.kind is Kind.FIXED or not self.obstacles[site.sheet.name].block(area):
                 self.spilling.add(site)

@@ -29,7 +29,8 @@ class Sheets:
         self._kept = 0
 
     def put(self, sheet: str, results: Values) -> None:
-        cells = self._values[sheet := sheet.lower()]
+        sheet = sheet.lower()
+        cells = self._values[sheet]
         if any(position in cells for position in results):  # calculated a second time
             self._ranges.clear()
         cells.update(results)
@@ -154,7 +155,8 @@ class Evidence:
 
     def _reached(self, use: Use, arguments: list[Argument]) -> Range:
         """Give the cells that a proved use of INDIRECT or OFFSET leads to."""
-        if use.name == "INDIRECT" and (found := conditions.address(arguments[0])):
+        found = conditions.address(arguments[0]) if use.name == "INDIRECT" else None
+        if found:
             return Range(found[0].lower() or self.translation.sheet, found[1])
         start, (base, *moves) = use.sources[0], arguments
         assert isinstance(start, Range)

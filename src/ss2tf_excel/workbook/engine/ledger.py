@@ -17,12 +17,7 @@ RESTS_ON_DOUBT = "it rests on a value that is in doubt"
 
 
 def agrees(old: Value | None, new: Value | None, tolerance: float) -> bool:
-    if (
-        isinstance(old, str)
-        and isinstance(new, str)
-        and old != new
-        and (old + new).count("i") + (old + new).count("j")
-    ):
+    if isinstance(old, str) and isinstance(new, str) and old != new and {"i", "j"} & set(old + new):
         try:  # Complex numbers are text of 15 digits.
             a, b = (imaginary.read(text.replace(",", ".")) for text in (old, new))
         except ValueError:
@@ -54,7 +49,8 @@ class Marks:
             columns = self._rows.get(sheet, {})
             for column in range(left, right + 1) if right - left < len(columns) else columns:
                 rows = columns.get(column, []) if left <= column <= right else []
-                if (i := bisect_left(rows, top)) < len(rows) and rows[i] <= bottom:
+                i = bisect_left(rows, top)
+                if i < len(rows) and rows[i] <= bottom:
                     return True
         return False
 
@@ -73,7 +69,8 @@ class Ledger:
         reads = self._reads[site] = evidence.reads()
         unproved, saved, site.doubt = evidence.unproved(), site.saved, ""
         if saved is None:
-            site.doubt = (why := unproved or evidence.cancelled(fresh)) and f"{why}; {_USED}"
+            why = unproved or evidence.cancelled(fresh)
+            site.doubt = why and f"{why}; {_USED}"
             return fresh
         if self.circular.within(reads) and not self.overwrite:
             self.circular.add_site(site)

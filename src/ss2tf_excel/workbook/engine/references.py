@@ -69,7 +69,8 @@ class Resolver:
             return self._cells(reference, area, link, sheet or "", scope)
 
         book = self.around.book if link is None else self.around.links.open(link)[0]
-        if (definition := book.definition(reference.target, sheet)) is not None:
+        definition = book.definition(reference.target, sheet)
+        if definition is not None:
             return self._name(reference, definition, replace(scope, link=link, sheet=sheet))
         name = reference.target.split("[")[0]
         for owner in book.sheets.values():
@@ -90,7 +91,8 @@ class Resolver:
         row, column = self.anchor  # Relative names are stored as seen from A1.
         nodes = syntax.dragged(syntax.parse(definition), row - 1, column - 1)
         scope = replace(scope, names=(*scope.names, key), variables=frozenset())
-        if isinstance(only := syntax.only(nodes), Reference):
+        only = syntax.only(nodes)
+        if isinstance(only, Reference):
             return self.resolve(replace(only, spill=only.spill or reference.spill), scope)
         return Definition(nodes, scope)
 
@@ -105,13 +107,15 @@ class Resolver:
                 if not own or area.corner not in own.formulas:
                     return Resolved("#REF!", None)
                 self.around.anchors.add((sheet.lower(), area.corner))
-            if not (extent := self.around.extent(link, sheet, area.corner)):
+            extent = self.around.extent(link, sheet, area.corner)
+            if not extent:
                 anchor = reference.prefix + reference.target
                 # The engine sees no spill in a result of one cell.
                 return Resolved(f"IF(ISREF({anchor}#),{anchor}#,{anchor})", None)
             area = extent
         elif scope.mode is Mode.INTERSECT and not scope.whole:
-            if not (crossing := area.crossing(self.anchor)):
+            crossing = area.crossing(self.anchor)
+            if not crossing:
                 return Resolved("#VALUE!", None)
             area = crossing
 
@@ -149,7 +153,8 @@ def _split_prefix(prefix: str, scope: Scope) -> tuple[str | None, str | None]:
     text = prefix[:-1]
     if text.startswith("'"):
         text = text[1:-1].replace("''", "'")
-    if not (match := _LINK.fullmatch(text)):
+    match = _LINK.fullmatch(text)
+    if not match:
         return scope.link, text
     if match[2] == "0":  # this workbook
         return scope.link, match[3] or None

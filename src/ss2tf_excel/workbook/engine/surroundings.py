@@ -42,7 +42,8 @@ class Surroundings:
     def borrowed(self, key: str, sheet: str, area: Area) -> str | None:
         """Bring cells of a linked workbook in, and give their sheet's name in the engine."""
         book, live = self.links.open(key)
-        if (source := book.sheets.get(sheet.lower())) is None:
+        source = book.sheets.get(sheet.lower())
+        if source is None:
             if live:
                 return None
             raise Unsupported(f"no values are saved for the linked sheet {sheet}")
@@ -57,7 +58,8 @@ class Surroundings:
 
     def engine_name(self, sheet: str) -> str:
         """Spell a sheet's name as the engine does, whatever its letter case in a formula."""
-        return sheet_name(own.name if (own := self.book.sheets.get(sheet.lower())) else sheet)
+        own = self.book.sheets.get(sheet.lower())
+        return sheet_name(own.name if own else sheet)
 
     def extent(self, link: str | None, sheet: str, anchor: Position) -> Area | None:
         """Give the cells that `anchor#` stands for, or None if the engine is to find them."""

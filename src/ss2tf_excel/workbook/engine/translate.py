@@ -175,11 +175,8 @@ class _Translator:
         if not name:
             piece = self.expression([n for a in given for n in (",", *a)][1:], scope)
             return piece._replace(text=f"({piece.text})")
-        if (
-            len(given) == 1
-            and name == "ANCHORARRAY"
-            and isinstance(cell := syntax.only(given[0]), Reference)
-        ):
+        cell = syntax.only(given[0]) if len(given) == 1 else None
+        if name == "ANCHORARRAY" and isinstance(cell, Reference):
             return self._reference(replace(cell, spill=True), scope)
         if len(given) == 1 and name == "SINGLE":
             return self._one_cell(given[0], scope)
@@ -218,17 +215,18 @@ class _Translator:
         if name not in ("ROW", "ROWS", "COLUMN", "COLUMNS") or len(given) > 1:
             return None
         area: Area | None = None
+        only = syntax.only(given[0]) if given else None
         if not given and not name.endswith("S"):
             area = (
                 self.formula.area
                 if self.formula.kind is Kind.FIXED
                 else Area.at(self.formula.area.corner)
             )
-        elif given and isinstance(only := syntax.only(given[0]), Reference) and not only.spill:
+        elif isinstance(only, Reference) and not only.spill:
             area = Area.parse(only.target)
         if not area:
             return None
-        axis = name.startswith("COLUMN")
+        axis = 1 if name.startswith("COLUMN") else 0
         if name.endswith("S"):
             return literal(str(area.shape[axis]))
         numbers = range(area.corner[axis], area.corner[axis] + area.shape[axis])

@@ -27,7 +27,7 @@ class Reference:
     spill: bool = False  # followed by "#"
 
     def __str__(self) -> str:
-        return self.prefix + self.target + "#" * self.spill
+        return self.prefix + self.target + ("#" if self.spill else "")
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,8 @@ def parse(formula: str) -> list[Node]:
     for role, text in tokenize(formula):
         nodes = calls[-1].arguments[-1]
         if role is Role.OPEN:
-            nodes.append(call := Call(text[:-1], [[]]))
+            call = Call(text[:-1], [[]])
+            nodes.append(call)
             calls.append(call)
             if len(calls) > _DEEPEST:
                 raise Unsupported("it is nested too deeply")
@@ -101,7 +102,8 @@ def solid(nodes: list[Node]) -> list[Node]:
 
 def only(nodes: list[Node]) -> Node | None:
     """Give the one node of an argument, spaces aside."""
-    return kept[0] if len(kept := solid(nodes)) == 1 else None
+    kept = solid(nodes)
+    return kept[0] if len(kept) == 1 else None
 
 
 def split(nodes: list[Node]) -> tuple[list[list[Node]], list[str]]:

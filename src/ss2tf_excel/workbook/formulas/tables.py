@@ -24,13 +24,15 @@ def area_of(table: Table, brackets: str, row: int) -> Area:
     rows = [parts["#this row"]] if brackets.startswith("[@") else []
     columns = []
     for item in filter(None, _ITEM.findall(brackets.lower().replace("[@", "[", len(rows)))):
+        name = re.sub(r"'(.)", r"\1", item)
         if item in parts:
             rows.append(parts[item])
-        elif (name := re.sub(r"'(.)", r"\1", item)) in names:
+        elif name in names:
             columns.append(left + names.index(name))
         else:
             raise Unsupported(f"the table {table.name} has no column {name}")
-    if not (rows := [span for span in rows or [parts["#data"]] if span]):
+    rows = [span for span in rows or [parts["#data"]] if span]
+    if not rows:
         raise Unsupported(f"the table {table.name} has no such rows")
     return Area(
         min(span[0] for span in rows),

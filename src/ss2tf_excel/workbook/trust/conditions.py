@@ -30,7 +30,8 @@ def is_whole(argument: Argument, least: float, most: float = math.inf) -> bool:
 
 def off_the_step(x: float, step: float = 1.0) -> bool:
     """Tell whether rounding down is safe from Excel's allowance for near misses."""
-    if not step or not abs(ratio := x / step) < 1e12:
+    ratio = x / step if step else math.inf
+    if not abs(ratio) < 1e12:
         return False
     return not math.fmod(x, step) or abs(ratio - round(ratio)) > 1e-12 * abs(ratio)
 

@@ -48,26 +48,30 @@ def rows_of(data: Element) -> Iterator[tuple[int, Element]]:
 def cells_of(row: Element, number: int) -> Iterator[tuple[Position, Element]]:
     column = 0
     for cell in row.iterchildren("{*}c", "{*}cell"):
-        column = _column(r.rstrip("0123456789")) if (r := cell.get("r")) else column + 1
+        r = cell.get("r")
+        column = _column(r.rstrip("0123456789")) if r else column + 1
         yield (number, column), cell
 
 
 @cache
 def _column(letters: str) -> int:
-    if not (area := Area.parse(f"{letters}1")) or area.size > 1:
+    area = Area.parse(f"{letters}1")
+    if not area or area.size > 1:
         raise ValueError(f"{letters!r:.30} is not a column")
     return area.left
 
 
 def area_of(element: Element) -> Area:
-    if not (area := Area.parse(element.get("ref", ""))):
+    area = Area.parse(element.get("ref", ""))
+    if not area:
         raise ValueError(f"{element.get('ref')!r:.30} is not an address")
     return area
 
 
 def read_value(cell: Element, strings: Sequence[str] = (), from_1904: bool = False) -> Value | None:
     kind = cell.get("t", "n")
-    if kind == "inlineStr" and (inline := cell.find("{*}is")) is not None:
+    inline = cell.find("{*}is") if kind == "inlineStr" else None
+    if inline is not None:
         return rich_text(inline)
     text = cell.findtext("{*}v")
     if text is not None and kind in ("str", "inlineStr"):
@@ -82,7 +86,8 @@ def read_value(cell: Element, strings: Sequence[str] = (), from_1904: bool = Fal
         return ErrorValue(text.strip())
     if kind == "d":
         return _serial(text.strip().removesuffix("Z"), from_1904)
-    return number if math.isfinite(number := float(text)) else ErrorValue("#NUM!")
+    number = float(text)
+    return number if math.isfinite(number) else ErrorValue("#NUM!")
 
 
 def _serial(text: str, from_1904: bool) -> float:
@@ -120,5 +125,6 @@ def write_value(cell: Element, value: Value | None) -> None:
     holder.text = text
     if text != text.strip():
         holder.set(SPACE, "preserve")
-    if (extensions := cell.find("{*}extLst")) is not None:
+    extensions = cell.find("{*}extLst")
+    if extensions is not None:
         cell.append(extensions)

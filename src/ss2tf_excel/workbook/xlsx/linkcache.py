@@ -32,7 +32,8 @@ class LinkCache:
         saved = {name: _values(data) for name, data in self._data().items()}
         book = Book({name.lower(): Sheet(name, values) for name, values in saved.items() if values})
         for name in self._element.iterfind("{*}definedNames/{*}definedName"):
-            scope = self._sheets[int(i)].lower() if (i := name.get("sheetId")) else None
+            i = name.get("sheetId")
+            scope = self._sheets[int(i)].lower() if i else None
             if definition := name.get("refersTo", "").removeprefix("="):
                 book.names[scope, name.get("name", "").lower()] = definition
         return book
@@ -46,7 +47,8 @@ class LinkCache:
                 self._sheets.append(name)
         existing = self._data()
         for number, name in enumerate(self._sheets):
-            if not (sheet := book.sheets.get(name.lower())):
+            sheet = book.sheets.get(name.lower())
+            if not sheet:
                 continue
             old = _values(existing[name]) if name in existing else {}
             cells = set(old)
@@ -65,7 +67,8 @@ class LinkCache:
 
     def _refresh_names(self, book: Book) -> None:
         for name in self._element.iterfind("{*}definedNames/{*}definedName"):
-            scope = self._sheets[int(i)] if (i := name.get("sheetId")) else None
+            i = name.get("sheetId")
+            scope = self._sheets[int(i)] if i else None
             now = book.definition(name.get("name", ""), scope)
             if now and now.replace("'", "") != name.get("refersTo", "").replace("'", "")[1:]:
                 name.set("refersTo", f"={now}")
@@ -75,7 +78,8 @@ class LinkCache:
         return tag(self._element, name)
 
     def _section(self, name: str) -> Element:
-        if (section := self._element.find("{*}" + name)) is None:
+        section = self._element.find("{*}" + name)
+        if section is None:
             section = etree.SubElement(self._element, self._tag(name))
         return section
 
@@ -92,9 +96,10 @@ class LinkCache:
 
 
 def _values(data: Element) -> Values:
-    return {
-        position: value
-        for number, row in cellxml.rows_of(data)
-        for position, cell in cellxml.cells_of(row, number)
-        if (value := cellxml.read_value(cell)) is not None
-    }
+    values = {}
+    for number, row in cellxml.rows_of(data):
+        for position, cell in cellxml.cells_of(row, number):
+            value = cellxml.read_value(cell)
+            if value is not None:
+                values[position] = value
+    return values

@@ -73,7 +73,8 @@ def _section(root: Element, kind: str, /, **attributes: str) -> Element:
             return section
     earlier = _SECTIONS[: _SECTIONS.index(kind) + 1]
     place = len(list(root.iterchildren(*("{*}" + name for name in earlier))))
-    root.insert(place, section := etree.Element(tag(root, kind), attributes))
+    section = etree.Element(tag(root, kind), attributes)
+    root.insert(place, section)
     return section
 
 

@@ -55,7 +55,8 @@ class _Reader:
         for part in filter(package.has, package.related(main, "calcChain")):
             number = ""
             for entry in package.xml(part).iterfind("{*}c"):
-                self.calculated.add((number := entry.get("i", number), entry.get("r", "")))
+                number = entry.get("i", number)
+                self.calculated.add((number, entry.get("r", "")))
         self.numbers = {
             cellxml.unescape(tab.get("name", "")): tab.get("sheetId", "")
             for tab in self.root.iterfind("{*}sheets/{*}sheet")
@@ -89,7 +90,8 @@ class _Reader:
         if any(e.get("fullPrecision") in ("0", "false") for e in self.root.iterfind("{*}calcPr")):
             book.odd_setting = "the engine does not have the book's setting, precision as displayed"
         for name in self.root.iterfind("{*}definedNames/{*}definedName"):
-            scope = tabs[int(i)][0].lower() if (i := name.get("localSheetId")) else None
+            i = name.get("localSheetId")
+            scope = tabs[int(i)][0].lower() if i else None
             book.names[scope, name.get("name", "").lower()] = (name.text or "").removeprefix("=")
         links = self.root.iterfind("{*}externalReferences/{*}externalReference")
         return File(
@@ -123,14 +125,12 @@ class _Reader:
                 for position, cell in cellxml.cells_of(row, number):
                     if not len(cell):
                         continue
-                    if (
-                        value := cellxml.read_value(cell, self.strings, self.from_1904)
-                    ) is not None:
+                    value = cellxml.read_value(cell, self.strings, self.from_1904)
+                    if value is not None:
                         sheet.values[position] = value
                     # The other cells of a volatile array hold an empty <f>.
-                    if (f := cell.find("{*}f")) is not None and (
-                        f.text or f.get("t") in ("shared", "dataTable")
-                    ):
+                    f = cell.find("{*}f")
+                    if f is not None and (f.text or f.get("t") in ("shared", "dataTable")):
                         stored[position] = f
         self._formulas(sheet, stored)
         sheet.merged = list(map(cellxml.area_of, root.iterfind("{*}mergeCells/{*}mergeCell")))
@@ -143,7 +143,8 @@ class _Reader:
         for position, f in stored.items():
             text, area = _text(f), Area.at(position)
             if f.get("t") == "shared" and not text:
-                if not (first := firsts.get(f.get("si"))):
+                first = firsts.get(f.get("si"))
+                if not first:
                     raise ValueError(f"{a1(position)} shares a formula that is not there")
                 text = _text(stored[first])
                 with suppress(Unsupported):  # It will be reported when it is calculated.

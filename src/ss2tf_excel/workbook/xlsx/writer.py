@@ -40,7 +40,8 @@ def _write_sheet(root: Element, sheet: Sheet, sites: list[Site], mark: Callable[
     for site in fresh:
         values.update(site.values())
     changed = {c: v for c, v in values.items() if not same(sheet.values.get(c), v)}
-    spelled = {site: text for site in sites if (text := _spelling(site.formula.text))}
+    spellings = {site: _spelling(site.formula.text) for site in sites}
+    spelled = {site: text for site, text in spellings.items() if text}
     reshaped = [site for site in fresh if _becomes_dynamic(site, site in spelled)]
     if not changed and not reshaped and not spelled:
         return False
@@ -54,7 +55,8 @@ def _write_sheet(root: Element, sheet: Sheet, sites: list[Site], mark: Callable[
                 cell.remove(stale)
     _unshare(grid, sheet, reshaped)
     for site, text in spelled.items():
-        if (f := grid.formula(site.anchor)).text:  # A dragged formula is stored once.
+        f = grid.formula(site.anchor)
+        if f.text:  # A dragged formula is stored once.
             f.text = cellxml.escape(text)
     for site in reshaped:
         cell, f = grid.cell(site.anchor), grid.formula(site.anchor)
@@ -69,7 +71,8 @@ def _write_sheet(root: Element, sheet: Sheet, sites: list[Site], mark: Callable[
 def _spelling(formula: str) -> str | None:
     """Give a formula as Excel stores it, if a script wrote it otherwise."""
     with suppress(Unsupported):
-        if (text := spelling.as_excel_stores(formula)) != formula:
+        text = spelling.as_excel_stores(formula)
+        if text != formula:
             return text
     return None
 
@@ -90,7 +93,8 @@ def _unshare(grid: "_Grid", sheet: Sheet, reshaped: list[Site]) -> None:
     """Give each cell of a dragged formula its own text if one is to spill: arrays cannot share."""
     groups = {grid.formula(site.anchor).get("si") for site in reshaped} - {None}
     for position, formula in sheet.formulas.items() if groups else ():
-        if (f := grid.formula(position)).get("si") in groups:
+        f = grid.formula(position)
+        if f.get("si") in groups:
             f.text = cellxml.escape(formula.text)
             for attribute in "t", "si", "ref":
                 f.attrib.pop(attribute, "")

@@ -15,7 +15,8 @@ def read_weight(value: object, name: str, size: int, each: str) -> Reals:
     """Read a square matrix, its diagonal, or one number for that multiple of the identity."""
     shapes.refuse_comma(value, name, size)
     block = _read(value, name)
-    found = [m for way in shapes.readings(block) if (m := _square(way, name, size)) is not None]
+    squares = (_square(reading, name, size) for reading in shapes.readings(block))
+    found = [matrix for matrix in squares if matrix is not None]
     if not found:
         raise InputError(
             f"{name} must be {size}×{size}, with a row for each {each}; or its diagonal; or one "
@@ -64,7 +65,8 @@ def _read(value: object, name: str) -> Block:
 
 
 def _of_shape(block: Block, name: str, shape: tuple[int, ...], each: str) -> Reals:
-    if (matrix := shapes.fitted(block, *shape)) is None:
+    matrix = shapes.fitted(block, *shape)
+    if matrix is None:
         raise InputError(f"{name} must be {shape[0]}×{shape[1]}, {each}, but it is {block.size}")
     return matrix
 

@@ -32,7 +32,8 @@ def read_poles(value: object, count: int, dt: float | None) -> Complexes:
     candidates = _without_headings(numbers, count) if found is None else [found]
     whole = [poles for poles in candidates if not np.isnan(poles).any()]
     for poles in whole:
-        if len(paired := _in_pairs(poles)[0]) == count:
+        paired = _in_pairs(poles)[0]
+        if len(paired) == count:
             if found is None:
                 _refuse_unstable_under_headings(block, numbers, paired, dt)
             return paired

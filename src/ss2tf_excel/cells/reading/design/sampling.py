@@ -11,7 +11,8 @@ from ss2tf_excel.lti.transform.sampling import Sampler, Sampling
 def read(form: Form, dt: object, method: object, prewarp: object) -> Sampler:
     if form.dt:
         raise InputError(f"the system is discrete already, with dt = {options.show(form.dt)}")
-    if not (sample_time := options.sample_time(dt)):
+    sample_time = options.sample_time(dt)
+    if not sample_time:
         raise InputError("dt must be a positive sample time")
     chosen = options.member(method, "method", Sampling.ZOH)
     frequency = options.number(prewarp, "prewarp")

@@ -15,11 +15,8 @@ def numbered(value: object, name: str, entries: list[tuple[Node, str]]) -> Grid:
     grid = rectangle(value, name)
     height, width = len(grid), len(grid[0])
     grid = without_blank_end(grid)
-    if (
-        len(grid) == 1 == len(grid[0])
-        and isinstance(cell := grid[0][0], str)
-        and re.search(r"[\[{\t]|(?:eye|zeros|ones)\(", cell)
-    ):
+    cell = grid[0][0] if len(grid) == 1 == len(grid[0]) else None
+    if isinstance(cell, str) and re.search(r"[\[{\t]|(?:eye|zeros|ones)\(", cell):
         try:
             grid = pasted.split(cell, symbols=True) or grid
         except ValueError as problem:

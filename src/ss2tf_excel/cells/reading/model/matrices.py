@@ -50,9 +50,11 @@ def read_ranges(
     """
     A, B, C, D = ranges
     system: PlainSystem
-    if matrices := _plain_numbers(A, B, C, D):
+    matrices = _plain_numbers(A, B, C, D)
+    gains = None if matrices or instead else _gains_alone(ranges)
+    if matrices:
         system = Rational(StateSpace(Model(*matrices), options.sample_time(dt)))
-    elif not instead and (gains := _gains_alone(ranges)):
+    elif gains:
         system = Rational(StateSpace(gains, options.sample_time(dt)))
     elif is_omitted(B) and is_omitted(C) and not is_omitted(A):
         system = _lone_range(ranges, options.sample_time(dt), instead)

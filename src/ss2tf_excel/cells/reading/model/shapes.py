@@ -110,7 +110,8 @@ def readings(block: Block) -> Iterator[Block]:
 def fitted(block: Block, rows: int, columns: int) -> Reals | None:
     """Give the first reading that has this shape, or None. A vector may lie either way."""
     for reading in readings(block):
-        for turned in [reading, reading.transposed()][: 1 + (1 in (rows, columns))]:
+        is_vector = 1 in (rows, columns)
+        for turned in [reading, reading.transposed()] if is_vector else [reading]:
             if turned.holds_rows(rows) and turned.transposed().holds_rows(columns):
                 return turned.filled(rows, columns)
     return None
@@ -216,13 +217,15 @@ def _states(a: Block) -> int:
 def _fit(block: Block, a: Block, states: int, name: str, line: str, spaced: bool) -> Block:
     """Make the rows of B, or of C transposed, one per state. `spaced`: A has spacers."""
     ways = [block]
-    if len((closed := block.without_gap_rows()).values) == 1 and not block.holds_rows(states):
+    closed = block.without_gap_rows()
+    if len(closed.values) == 1 and not block.holds_rows(states):
         ways.append(closed.transposed())  # a vector, lying the other way
     for reading in ways:
         if reading.gaps[0] and reading.room[0] != states and spaced:
             reading = reading.without_gap_rows()
         fits = reading.holds_rows(states)
-        if reading.maybe_heading[0] and (rest := reading.without_first_row()).holds_rows(states):
+        rest = reading.without_first_row()
+        if reading.maybe_heading[0] and rest.holds_rows(states):
             if not fits:
                 return rest
             if reading.room[0] != a.room[0]:
@@ -233,7 +236,8 @@ def _fit(block: Block, a: Block, states: int, name: str, line: str, spaced: bool
         if fits:
             return reading
     for reading in ways:
-        if len((closed := reading.without_gap_rows()).values) == states:
+        closed = reading.without_gap_rows()
+        if len(closed.values) == states:
             return closed
 
     found = len(block.values) if len(block.values) > states else block.room[0]

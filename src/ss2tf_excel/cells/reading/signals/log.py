@@ -33,16 +33,19 @@ def read_log(*ranges: object) -> list[Reals]:
     if not 0 < len(times) <= MAX_SAMPLES:
         raise InputError(f"the log must have 1 to {MAX_SAMPLES:,} samples, but has {len(times):,}")
     for name, values in ("times", times), ("input", inputs):
-        if (blank := np.isnan(values)).any():
+        blank = np.isnan(values)
+        if blank.any():
             raise InputError(f"{name} has no value at sample {blank.argmax() + 1}. Fill it in")
-    if (falls := np.diff(times) < 0).any():
+    falls = np.diff(times) < 0
+    if falls.any():
         before, after = map(options.show, times[falls.argmax() :][:2].tolist())
         raise InputError(f"times must not fall, but {after} follows {before}. Sort the log by time")
     return [times, inputs, outputs]
 
 
 def _line(value: object, name: str) -> Sequence[object]:
-    if len(grid := rectangle(value, name)) > 1 < len(grid[0]):
+    grid = rectangle(value, name)
+    if len(grid) > 1 < len(grid[0]):
         raise InputError(
             f"{name} must be one row or one column, but it is {len(grid)}×{len(grid[0])}"
         )

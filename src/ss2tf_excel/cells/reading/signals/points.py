@@ -54,7 +54,8 @@ def read_times(value: object, dt: float | None, most: int = MAX_POINTS) -> Reals
 
 def read_rising_times(value: object, dt: float | None) -> Reals | None:
     """Read the times of a signal. Those of a discrete system are sample after sample."""
-    if (times := read_times(value, dt, MAX_SAMPLES)) is None:
+    times = read_times(value, dt, MAX_SAMPLES)
+    if times is None:
         return None
     sound = np.diff(np.round(times / dt)) == 1 if dt else np.diff(times) > 0
     if not sound.all():

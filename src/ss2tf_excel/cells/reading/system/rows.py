@@ -32,7 +32,8 @@ def read_rows(value: object, name: str) -> Rows:
             RuntimeError,
         )
     grid = without_blank_end(rectangle(value, name))
-    if (entries := pasted_cells(grid, name)) is not None:
+    entries = pasted_cells(grid, name)
+    if entries is not None:
         grid = without_blank_end(entries)
         refuse_table(recognise(grid).kind, name)
     block = read_block(value, name, MAX_STATES + 1, "rows or coefficients")

@@ -70,7 +70,8 @@ class Branches:
         self.closed.at(gains, shown=True)
         found = np.empty((len(gains), self.closed.loop.degree), dtype=complex)
         for sign in 1, -1:
-            if (side := sign * gains >= 0).any():
+            side = sign * gains >= 0
+            if side.any():
                 sizes, marks = sign * gains[side], sign * self._landmarks
                 path = np.unique([0, *sizes, *marks[(marks > 0) & (marks < sizes.max())]])
                 path, poles = self._track_one_way(sign, path)
@@ -99,7 +100,8 @@ class Branches:
 
         path = np.array([*sorted(steps), path[-1]])
         poles = self.closed.at(sign * path)
-        poles[0] = poles[0, order := np.argsort(abs(poles[0] - self.dc), kind="stable")]
+        order = np.argsort(abs(poles[0] - self.dc), kind="stable")
+        poles[0] = poles[0, order]
         for gain, row in zip(path[:-1].tolist(), poles[1:], strict=True):
             order = steps[gain].taken(order, row)
             row[:] = row[order]
@@ -116,7 +118,8 @@ class Branches:
             return self.chordal_distance(a[:, :, None], b[:, None, :], self.size)
 
         before, after = (self.finite(self.closed.at(gains)) for gains in (low, high))
-        links = (distances := each_pair(before, after)).argmin(axis=2)
+        distances = each_pair(before, after)
+        links = distances.argmin(axis=2)
         for i in np.flatnonzero((np.diff(np.sort(links)) == 0).any(axis=1)):  # Two claim one place.
             links[i] = linear_sum_assignment(np.log(distances[i] + SMALLEST))[1]
         after = np.take_along_axis(after, links, axis=1)
@@ -174,4 +177,5 @@ def bisect_gains(low: Reals, high: Reals) -> Reals:
 
 
 def divisible(low: Reals, high: Reals) -> Flags:
+    """Mark the intervals of gains that are wide enough to be halved."""
     return np.asarray(high - low > np.maximum(_SAME_GAIN * high, 1e-300))

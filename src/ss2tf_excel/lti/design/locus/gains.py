@@ -34,7 +34,8 @@ def chosen_gains(locus: Branches, exact: bool) -> Reals:
     gains = np.unique([0, *marks, end])
     extent = abs(locus.closed.at(np.array([end]))[0] - locus.dc).max(initial=locus.size)
     lengths: dict[tuple[float, float], Reals] = {}  # of the step between two gains
-    while room := max(POINTS - len(gains), 0):
+    while len(gains) < POINTS:
+        room = POINTS - len(gains)
         intervals = list(pairwise(gains.tolist()))
         new = [interval for interval in intervals if interval not in lengths]
         lengths |= zip(new, _step_lengths(locus, np.array(new), extent), strict=True)
@@ -43,7 +44,8 @@ def chosen_gains(locus: Branches, exact: bool) -> Reals:
         steps = steps * divisible(gains[:-1], gains[1:])
         total, worst = steps.sum(), steps.max()
         long = steps > (total / _STEPS if worst > total / _STEPS else worst / 2)
-        if not len(longest := np.argsort(-steps)[: min(room, long.sum())]):
+        longest = np.argsort(-steps)[: min(room, long.sum())]
+        if not len(longest):
             break
         gains = np.union1d(gains, bisect_gains(gains[:-1], gains[1:])[longest])
     return gains

@@ -54,7 +54,8 @@ class ClosedLoopPoles:
         Those that are not `shown` only help to follow a branch, and need fewer digits.
         """
         new = np.array(sorted(set(gains.tolist()) - self._known.keys(), key=abs))
-        for start in range(0, len(new), batch := 1 + _ENTRIES // self.loop.degree**2):
+        batch = 1 + _ENTRIES // self.loop.degree**2
+        for start in range(0, len(new), batch):
             some = new[start : start + batch]
             poles, errors = self._in_doubles(some)
             self._known |= zip(some.tolist(), zip(poles, errors.tolist(), strict=True), strict=True)
@@ -84,7 +85,8 @@ class ClosedLoopPoles:
             below = np.log(abs(gains[:, None]) + SMALLEST) - np.log(abs(known) + SMALLEST)
             usable = (below > -10) & (gains[:, None] * np.sign(known) >= 0)
             nearest = known[np.where(usable, abs(below), math.inf).argmin(axis=1)]
-            if np.isfinite(poles := np.array([self._known[k][0] for k in nearest.tolist()])).all():
+            poles = np.array([self._known[k][0] for k in nearest.tolist()])
+            if np.isfinite(poles).all():
                 return poles
         A, B, C, [[d]] = self._model
         k = gains if self.loop.is_proper else 1 / gains
@@ -134,7 +136,9 @@ class ClosedLoopPoles:
     def _weights(self, gains: Reals) -> list[tuple[Reals, Complexes]]:
         """Write the monic closed-loop polynomial as a Π(s − pole) + b Π(s − zero)."""
         n, k = self.loop.degree, gains * self._gain
-        first, second = 1.0 * (len(self.poles) == n), k * (len(self.zeros) == n)
+        # The leading terms come from whichever of the two has the full degree.
+        first = 1.0 if len(self.poles) == n else 0.0
+        second = k if len(self.zeros) == n else np.zeros_like(k)
         # Where the leading terms all but cancel, a pole is near infinity and they decide it.
         lead = np.where(
             abs(first + second) > _FACTOR_ERROR * (first + abs(second)), first + second, np.nan
