@@ -10,6 +10,10 @@ from pathlib import Path
 import numpy as np
 from scipy import signal
 
+from ss2tf_excel.errors import Refusal
+from ss2tf_excel.lti.channels import channel_of
+from ss2tf_excel.lti.conversion.ss2tf import Method
+from ss2tf_excel.lti.models import Model, StateSpace
 from ss2tf_excel.lti.numerics import Reals
 from ss2tf_excel.udfs import ss2tf
 
@@ -57,6 +61,19 @@ def right(route: Route, model: dict) -> bool:
     return True
 
 
+def control_stands(model: dict) -> bool:
+    """Tell whether SS2TF gives python-control's own answer for every input."""
+    A, B, C, D = (np.array(model[name], dtype=float) for name in "ABCD")
+    for i in range(B.shape[1]):
+        channel = channel_of(StateSpace(Model(A, B[:, [i]], C, D[:, [i]])))
+        try:
+            if channel.converted(Method.AUTO).exact_because:
+                return False
+        except Refusal:
+            return False
+    return True
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     folders = ROOT.parent / "shared" / "models", ROOT / "tests" / "data"
@@ -69,3 +86,8 @@ if __name__ == "__main__":
     common.heading("route", *(f"{name} ({len(models)})" for name, models in sets.items()))
     for label, route in ROUTES.items():
         common.row([label, *(sum(right(route, m) for m in models) for models in sets.values())])
+
+    common.heading("entries", "models", "on which python-control's answer stands")
+    for label, is_whole in ("whole numbers", True), ("decimals", False):
+        models = [m for m in sets["all"] if common.is_whole(m) == is_whole]
+        common.row([label, len(models), sum(map(control_stands, models))])

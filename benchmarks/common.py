@@ -41,6 +41,11 @@ def model(family: str, n: int, rng: np.random.Generator) -> Matrices:
     return [m.tolist() for m in (A, B, C, D)]
 
 
+def is_whole(model: dict) -> bool:
+    """Tell whether a test model has only whole numbers."""
+    return all((np.round(model[name]) == model[name]).all() for name in "ABCD")
+
+
 def seconds(function: Callable[..., object], *arguments: object) -> float:
     start = time.perf_counter()
     function(*arguments)

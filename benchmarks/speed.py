@@ -35,9 +35,9 @@ def ratios(family: str, n: int) -> list[float]:
     return [own / plain for own in ours]
 
 
-def published_ratios(folder: Path) -> list[float]:
-    """Give the ratio for the first input of each model of up to 12 states."""
-    found = []
+def published_ratios(folder: Path) -> dict[str, list[float]]:
+    """Give the ratio for the first input of each model of up to 12 states, by its entries."""
+    found: dict[str, list[float]] = {"whole numbers": [], "decimals": []}
     for path in sorted(folder.glob("*.jsonl")):
         for model in map(json.loads, path.read_text("utf-8").splitlines()):
             A, B, C, D = (np.array(model[name], dtype=float) for name in "ABCD")
@@ -46,7 +46,10 @@ def published_ratios(folder: Path) -> list[float]:
                 RESULTS.clear()
                 memory.forget()
                 times.append(common.seconds(ss2tf, *cells) / common.seconds(common.plain, *cells))
-            found += [median(times)] if times else []
+            if times:
+                found["whole numbers" if common.is_whole(model) else "decimals"].append(
+                    median(times)
+                )
     return found
 
 
@@ -63,8 +66,10 @@ if __name__ == "__main__":
         for family, sizes in found.items():
             common.row([case, family, *(size[k] for size in sizes)])
     folder = Path(sys.argv[1] if sys.argv[1:] else Path(__file__).parents[1] / "tests" / "data")
-    each = published_ratios(folder)
-    print(f"\nMedian over {len(each)} models in {folder.name}: {median(each):.2f}")
+    for entries, each in published_ratios(folder).items():
+        print(
+            f"\nMedian over {len(each)} models with {entries} in {folder.name}: {median(each):.2f}"
+        )
     imports = median(
         import_seconds("ss2tf_excel.udfs") / import_seconds("control") for _ in range(7)
     )

@@ -36,7 +36,7 @@ def test_python_controls_answer_stands_where_ten_digits_do():
 
 
 def errors_matter(rows, errors, *, discrete):
-    return Conditioning(rows, discrete=discrete).errors_matter(errors)
+    return Conditioning(rows, np.roots(rows[-1]).tolist(), discrete=discrete).errors_matter(errors)
 
 
 def test_how_much_an_error_may_change_on_the_boundary():

@@ -73,7 +73,7 @@ def test_whole_numbers_give_whole_numbers(seed, size):
 def test_the_error_bound_holds_with_room_to_spare(seed, decades):
     model = random_model(np.random.default_rng(seed), 0.8, decades)
     errors = abs(np.array(floating.from_eigenvalues(model)) - rounded_rows(*model))
-    assert (errors <= np.array(floating.error_bounds(model)) / 2).all()
+    assert (errors <= np.array(floating.Check(model, 0).bounds) / 2).all()
 
 
 @pytest.mark.parametrize("error", [3e-10, 1e-3, math.nan])

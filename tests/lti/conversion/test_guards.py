@@ -91,5 +91,5 @@ def test_the_error_bound_has_room_to_spare_on_the_worst_of_many_small_models():
     for _ in range(300):
         model = Model(*(rng.standard_normal(s) for s in ((3, 3), (3, 1), (1, 3), (1, 1))))
         errors = abs(np.array(floating.from_eigenvalues(model)) - rounded_rows(*model))
-        worst = max(worst, (errors[:, 1:] / np.array(floating.error_bounds(model))[:, 1:]).max())
+        worst = max(worst, (errors[:, 1:] / np.array(floating.Check(model, 0).bounds)[:, 1:]).max())
     assert worst < 0.3

@@ -41,7 +41,7 @@ def blaming(where: str, kind: type[Exception] = InputError) -> Iterator[None]:
 
 def in_ascii(text: str) -> str:
     """Drop invisible marks, and spell minus signs and digits in ASCII."""
-    return text.translate(_CLEAN)
+    return text if text.isascii() else text.translate(_CLEAN)
 
 
 def clean(text: str) -> str:

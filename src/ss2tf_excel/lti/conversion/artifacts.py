@@ -68,7 +68,7 @@ def trim_artifacts(
 def suspects(model: Model, exact: list[Poly], bounds: Rows | None = None) -> set[Term]:
     """List the coefficients that may be artifacts, by tests in doubles that spare an exact copy.
 
-    `bounds` are the model's `floating.error_bounds`, if the caller has them.
+    `bounds` are those of the model's `floating.Check`, if the caller has them.
     """
     terms = terms_of(exact)
     if not (bounds or (model.states >= floating.LARGE and floating.is_checkable(model))):

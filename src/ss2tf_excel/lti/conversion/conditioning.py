@@ -25,8 +25,7 @@ class Conditioning:
     circle as well as on the imaginary axis.
     """
 
-    def __init__(self, rows: Rows, *, discrete: bool) -> None:
-        poles = companion_eigenvalues(rows[-1]).tolist()
+    def __init__(self, rows: Rows, poles: list[complex], *, discrete: bool) -> None:
         self._outputs = [_output(num, rows[-1], poles, discrete) for num in rows[:-1]]
 
     def errors_matter(self, errors: Rows) -> bool:
@@ -54,4 +53,9 @@ def _output(
 
 
 def _has_close_roots(roots: list[complex]) -> bool:
-    return any(abs(a - b) <= _CLOSE_ROOTS * abs(a) for k, a in enumerate(roots) for b in roots[:k])
+    for k, root in enumerate(roots):
+        near = _CLOSE_ROOTS * abs(root)
+        for other in roots[:k]:
+            if abs(root - other) <= near:
+                return True
+    return False

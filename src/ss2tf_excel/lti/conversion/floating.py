@@ -7,7 +7,6 @@ which differs when Slycot is installed.
 """
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +21,7 @@ _ACCEPTED = 5e-11
 _SMALL = 5  # With more states, python-control is not asked where no answer could pass the check.
 LARGE = 24  # From this many states on, a look in doubles is far cheaper than exact arithmetic.
 _MAX_CHECKED = 2 * 10**8  # (outputs + 1) × states³
-_SOLVER_ERROR = 40  # The eigenvalue solver's backward error, in roundoffs. See error_bounds.
+_SOLVER_ERROR = 40  # The eigenvalue solver's backward error, in roundoffs. See _error_bounds.
 _LARGEST_ENTRY = 1e100  # Beyond this, products overflow inside LAPACK and SLICOT.
 
 
@@ -63,15 +62,20 @@ def _expand(terms: list[float] | list[complex]) -> list[float]:
 
 def from_eigenvalues(model: Model) -> Rows:
     """Work out the transfer function in doubles, from the eigenvalues of A and A − BC."""
-    *closed, den = [_expand(eigenvalues(-m).tolist()) for m in _closed_loops(model)]
+    return _rows_and_poles(model, _closed_loops(model))[0]
+
+
+def _rows_and_poles(model: Model, closed_loops: list[Reals]) -> tuple[Rows, list[complex]]:
+    spectra = [eigenvalues(matrix).tolist() for matrix in closed_loops]
+    *closed, den = [_expand([-root for root in spectrum]) for spectrum in spectra]
     numerators = [
         [(x - a) + d * a for x, a in zip(row, den, strict=True)]
         for row, [d] in zip(closed, model.D.tolist(), strict=True)
     ]
-    return [*numerators, den]
+    return [*numerators, den], spectra[-1]
 
 
-def error_bounds(model: Model) -> Rows:
+def _error_bounds(model: Model, closed_loops: list[Reals]) -> Rows:
     """Bound the error of each coefficient of `from_eigenvalues`.
 
     A change E in a matrix moves its k-th coefficient by at most (n−k+1) e_(k−1)(σ) ‖E‖ to first
@@ -80,7 +84,7 @@ def error_bounds(model: Model) -> Rows:
     solver's ‖E‖ is taken as (40 + 2 * n) roundoffs of the norm; the tests measure that margin.
     """
     n = model.states
-    *closed, own = map(_singular_values, _closed_loops(model))
+    *closed, own = map(_singular_values, closed_loops)
 
     def bounds(singular: list[float]) -> list[float]:
         change = (_SOLVER_ERROR + 2 * n) * ROUNDOFF * max(singular[0], own[0])
@@ -100,6 +104,7 @@ class Accepted(NamedTuple):
 
     rows: Rows
     errors: Rows
+    poles: list[complex]  # estimates, which the check has at hand
 
 
 class Check:
@@ -111,11 +116,9 @@ class Check:
     def __init__(self, model: Model, tiny: float) -> None:
         self._model, self._tiny = model, tiny
         self._leading = [*model.D[:, 0].tolist(), 1.0]  # known without calculation
-        self.is_whole, self.bounds = model.whole, error_bounds(model)
-
-    @cached_property
-    def _own_rows(self) -> Rows:
-        return from_eigenvalues(self._model)
+        closed_loops = _closed_loops(model)
+        self.is_whole, self.bounds = model.whole, _error_bounds(model, closed_loops)
+        self._own_rows, self._poles = _rows_and_poles(model, closed_loops)
 
     def is_worth_asking(self) -> bool:
         """Tell whether any answer could pass. For a small model, asking is as quick as telling."""
@@ -125,7 +128,7 @@ class Check:
         """Give the answer, tidied, or None unless every coefficient is right to ten digits."""
         if self._model.states <= _SMALL and not self._could_pass(answer):
             return None
-        accepted = Accepted([], [])
+        accepted = Accepted([], [], self._poles)
         for lead, theirs, ours, bounds in zip(
             self._leading, answer, self._own_rows, self.bounds, strict=True
         ):

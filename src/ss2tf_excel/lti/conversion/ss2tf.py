@@ -111,7 +111,7 @@ def _ten_digits_are_enough(
     system: StateSpace, accepted: floating.Accepted, exact_rows: RowsOf
 ) -> bool:
     """Tell whether the small errors in an accepted answer leave later analyses alone."""
-    conditioning = Conditioning(accepted.rows, discrete=system.dt is not None)
+    conditioning = Conditioning(accepted.rows, accepted.poles, discrete=system.dt is not None)
     if not conditioning.errors_matter(accepted.errors):
         return True
     # The bounds are generous, so the true errors decide.

@@ -9,7 +9,7 @@ import numpy as np
 from ss2tf_excel.errors import NumericError
 from ss2tf_excel.lti.conversion.exact import closed_loop_polynomial
 from ss2tf_excel.lti.design.modes import locate_modes
-from ss2tf_excel.lti.design.placement import MAX_PLACEMENT_ERROR, characteristic_error, time_scale
+from ss2tf_excel.lti.design.placement import MAX_PLACEMENT_ERROR, WantedPolynomial, time_scale
 from ss2tf_excel.lti.models import StateSpace, connections
 from ss2tf_excel.lti.models.matrices import balanced
 from ss2tf_excel.lti.models.perturbation import COARSE, perturbed
@@ -51,7 +51,7 @@ def _checked(block: StateSpace, A: Reals, products: list[tuple[Reals, ...]]) -> 
     # A pole that is meant to lie at DC is a little off it, through the rounding of the gains.
     if at_dc := locate_modes(rounded, block.dt).count(Region.DC):
         poles[abs(poles - dc) <= np.sort(abs(poles - dc))[at_dc - 1]] = dc
-    change = characteristic_error(found, poles, dc, time_scale(poles, A, dc))
+    change = WantedPolynomial(poles, dc, time_scale(poles, A, dc)).error(found)
     if not change <= _MAX_CHANGE or (
         change > MAX_PLACEMENT_ERROR and _moves_a_distinct_pole(poles, block)
     ):

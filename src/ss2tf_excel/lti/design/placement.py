@@ -69,15 +69,24 @@ def place(form: StateSpace, poles: Complexes, words: Wording) -> Reals:
     return K
 
 
-def characteristic_error(found: Poly, poles: Complexes, dc: int, slowest: float) -> float:
-    """Measure how far a characteristic polynomial is from having these poles.
+class WantedPolynomial:
+    """The characteristic polynomial that some poles give.
 
-    That is the largest error of a coefficient in powers of s, or of z − 1, relative to its size
-    without cancellation. A pole at DC has no size, so it counts as `slowest`.
+    A pole at DC has no size, so in measuring errors it counts as `slowest`.
     """
-    error = (found - from_roots(poles.tolist()))(Poly([dc, 1]))
-    sizes = from_roots([-abs(pole - dc) or -slowest for pole in poles.tolist()])
-    return float(min(max(abs(error[k] / size) for k, size in enumerate(sizes.coeffs())), 1))
+
+    def __init__(self, poles: Complexes, dc: int, slowest: float) -> None:
+        self.polynomial, self._dc = from_roots(poles.tolist()), dc
+        self._sizes = from_roots([-abs(pole - dc) or -slowest for pole in poles.tolist()]).coeffs()
+
+    def error(self, found: Poly) -> float:
+        """Measure how far another characteristic polynomial is from this one.
+
+        That is the largest error of a coefficient in powers of s, or of z − 1, relative to its size
+        without cancellation.
+        """
+        error = (found - self.polynomial)(Poly([self._dc, 1]))
+        return float(min(max(abs(error[k] / size) for k, size in enumerate(self._sizes)), 1))
 
 
 def time_scale(poles: Complexes, A: Reals, dc: int) -> float:
@@ -95,7 +104,7 @@ def _without_fixed_modes(
     partners = np.array([left.pop(int(abs(left - pole).argmin())) for pole in nearest])
     paired = np.array_equal(np.sort_complex(partners), np.sort_complex(partners.conj()))
     found, scale = closed_loop_polynomial(rest, []), time_scale(poles, rest, dc)
-    if not (paired and characteristic_error(found, partners, dc, scale) <= MAX_PLACEMENT_ERROR):
+    if not (paired and WantedPolynomial(partners, dc, scale).error(found) <= MAX_PLACEMENT_ERROR):
         misses = abs(fixed - partners) / (abs(fixed - dc) + abs(partners - dc) + SMALLEST)
         worst = fixed[misses.argmax()]
         raise InputError(
@@ -111,11 +120,11 @@ class _Target:
     def __init__(self, A: Reals, B: Reals, poles: Complexes, dc: int) -> None:
         self._A, self._B, self._poles, self._dc = A, B, poles, dc
         self._slowest = time_scale(poles, A, dc)
+        self._wanted = WantedPolynomial(poles, dc, self._slowest)
 
     def error(self, K: Reals) -> float:
         """Measure how far these gains are from placing the poles."""
-        found = closed_loop_polynomial(self._A, [(self._B, K)])
-        return characteristic_error(found, self._poles, self._dc, self._slowest)
+        return self._wanted.error(closed_loop_polynomial(self._A, [(self._B, K)]))
 
     def gains(self, tries: int | None = None) -> Reals | None:
         """Give the first gains that place the poles, or None."""
@@ -178,7 +187,7 @@ class _Target:
                 last = flint.arb_mat(n, 1, [0] * (n - 1) + [1])
                 krylov = flint.arb_mat([vector.entries() for vector in powers])
                 k = row = krylov.solve(last, nonstop=True).transpose()
-                for coefficient in from_roots(self._poles.tolist()).coeffs()[-2::-1]:
+                for coefficient in self._wanted.polynomial.coeffs()[-2::-1]:
                     k = k * A + row * coefficient
                 K += g * k
                 gains = midpoints(K)

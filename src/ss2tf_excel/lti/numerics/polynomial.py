@@ -28,7 +28,8 @@ def from_exact_roots(roots: Iterable[tuple[flint.fmpq, flint.fmpq]]) -> Poly:
     """
     product = Poly([1])
     for real, imaginary in roots:
-        check_deadline()
+        if product.degree() > _LOW_DEGREE:
+            check_deadline()
         if imaginary >= 0:
             product *= Poly([-real, 1]) ** 2 + imaginary**2 if imaginary else Poly([-real, 1])
     return product

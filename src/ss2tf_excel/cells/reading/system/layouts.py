@@ -14,10 +14,9 @@ from ss2tf_excel.lti.models import MAX_STATES, Model
 
 _SHORT_UNIT = r"[mµμun]s(?:ecs?)?|(?:milli|micro|nano)-?sec(?:ond)?s?"
 _UNIT = rf"\s*[(\[].*[)\]]|[ _,/]+(?:in )?(?:{_SHORT_UNIT}|s|sec|seconds|min|minutes|h|hours)"
-_LAST_ROWS = {  # by their own label: what they hold, and all their spellings
-    DT: ("sample time", r"dt|t_?s|sampl(?:e|ing)[-_ ]?(?:time|period)"),
-    DELAY: ("delay", r"(?:(?:input|output|io|time|transport|loop)[-_ ]?)?delay|dead[-_ ]?time"),
-}
+_SAMPLE_TIME = r"dt|t_?s|sampl(?:e|ing)[-_ ]?(?:time|period)"
+_DELAY = r"(?:(?:input|output|io|time|transport|loop)[-_ ]?)?delay|dead[-_ ]?time"
+_LAST_ROW = re.compile(rf"(?:(?P<{DT}>{_SAMPLE_TIME})|(?P<{DELAY}>{_DELAY}))(?:{_UNIT})?\s*[=:]?")
 _FOR_A_LOG = "To get a model from a logged test, use SYS.FIT"
 _INSTEAD = {  # what to write in place of a range that is no system
     Kind.STATE_MATRIX: "Make a system of it with SYS.SS(A,B,C,D)",
@@ -36,22 +35,32 @@ def refuse_table(kind: Kind, name: str) -> None:
         raise InputError(f"{name} is {kind.value}, not a system. {instead}")
 
 
-def split_last_row(grid: Grid, name: str, kind: str) -> tuple[Grid, object]:
-    """Give the cells above a last row of DT or DELAY, and its value, or None if it is absent."""
-    what, spellings = _LAST_ROWS[kind]
+def split_last_rows(grid: Grid, name: str) -> tuple[Grid, object, object]:
+    """Give the cells above any last rows, then the sample time and the delay, or None for each."""
+    kinds = [_last_row_kind(row, is_last=row is grid[-1]) for row in grid]
+    values = {}
+    for kind in DELAY, DT:
+        rows = [i for i, found in enumerate(kinds) if found == kind]
+        if rows and len(grid) > 1:
+            grid, values[kind] = _split_last_row(grid, rows, name, kind)
+    return grid, values.get(DT), values.get(DELAY)
 
-    def is_that_row(row: Sequence[object]) -> bool:
-        label = word(next((cell for cell in row if not is_blank(cell)), ""))
-        if not re.fullmatch(rf"(?:{spellings})(?:{_UNIT})?\s*[=:]?", label):
-            return False
-        if label == DT or (label == DELAY and row is grid[-1]):
-            return True
-        # With several coefficients, Ts is the name of an output, such as a temperature.
-        return sum(not is_blank(cell) and not labels.is_label(cell) for cell in row) < 2
 
-    rows = [i for i, row in enumerate(grid) if is_that_row(row)]
-    if not rows or len(grid) == 1:
-        return grid, None
+def _last_row_kind(row: Sequence[object], *, is_last: bool) -> str | None:
+    """Give DT or DELAY for a row whose label says that it holds one."""
+    label = word(next((cell for cell in row if not is_blank(cell)), ""))
+    match = _LAST_ROW.fullmatch(label)
+    if not match:
+        return None
+    numbers = sum(not is_blank(cell) and not labels.is_label(cell) for cell in row)
+    # With several coefficients, Ts is the name of an output, such as a temperature.
+    is_meant = numbers < 2 or label == DT or (label == DELAY and is_last)
+    return match.lastgroup if is_meant else None
+
+
+def _split_last_row(grid: Grid, rows: list[int], name: str, kind: str) -> tuple[Grid, object]:
+    """Give the cells above the one row of a kind, and its value. `rows` are those of that kind."""
+    what = "sample time" if kind == DT else "delay"
     label, *rest = (cell for cell in grid[rows[0]] if not is_blank(cell))
     shown = str(label).strip()[: text.LONGEST_QUOTE]
     if rows != [len(grid) - 1] or not rest or not all(isinstance(cell, str) for cell in rest[1:]):

@@ -14,7 +14,7 @@ from ss2tf_excel.cells.ranges.grid import (
     rectangle,
     without_blank_end,
 )
-from ss2tf_excel.cells.ranges.kinds import DELAY, DT, Kind, recognise
+from ss2tf_excel.cells.ranges.kinds import Kind, recognise
 from ss2tf_excel.cells.reading import options
 from ss2tf_excel.cells.reading.system import layouts
 from ss2tf_excel.cells.reading.system.choice import select
@@ -55,8 +55,7 @@ def read_system(
             L,
             _checked_delay(delay, dt, name),
         )
-    body, waits = layouts.split_last_row(grid, name, DELAY)
-    body, stated = layouts.split_last_row(body, name, DT)
+    body, stated, waits = layouts.split_last_rows(grid, name)
     if stated is None and kind is Kind.BLOCK:  # Unlike bare rows, it is known to be continuous.
         stated = 0.0
     dt = _agreed_time(stated, dt, name)
