@@ -10,6 +10,9 @@ ROWS, COLUMNS = 1_048_576, 16_384
 Position = tuple[int, int]  # row, column
 
 _CORNER = re.compile(r"(?:(\$?)([A-Za-z]{1,3}))?(?:(\$?)([0-9]{1,7}))?")
+_WRITTEN = re.compile(
+    r"(?:(?P<bare>\w+)!|'(?P<quoted>(?:[^':\[\]]|'')+)'!)?(?P<cells>[$A-Za-z0-9:]+)(?P<spill>#)?"
+)
 
 
 @cache
@@ -107,6 +110,23 @@ class Area(NamedTuple):
     def overlaps(self, other: "Area") -> bool:
         rows = self.top <= other.bottom and other.top <= self.bottom
         return rows and self.left <= other.right and other.left <= self.right
+
+
+class WrittenAddress(NamedTuple):
+    """An address in text, as INDIRECT takes it."""
+
+    sheet: str  # may be empty
+    area: Area
+    spill: bool  # It ends in "#".
+
+    @classmethod
+    def parse(cls, text: str) -> "WrittenAddress | None":
+        found = _WRITTEN.fullmatch(text)
+        area = Area.parse(found["cells"]) if found else None
+        if not (found and area) or (found["spill"] and area.size > 1):
+            return None
+        sheet = found["bare"] or (found["quoted"] or "").replace("''", "'")
+        return cls(sheet, area, bool(found["spill"]))
 
 
 def shifted(reference: str, rows: int, columns: int) -> str:

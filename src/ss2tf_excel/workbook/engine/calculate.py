@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import partial
 
 from ss2tf_excel.errors import Unsupported, WorkbookError
-from ss2tf_excel.workbook.address import Area, Position, a1
+from ss2tf_excel.workbook.address import Area, Position, WrittenAddress, a1
 from ss2tf_excel.workbook.book import NOT_AVAILABLE, SPILL, Book, ErrorValue, Grid, Kind
 from ss2tf_excel.workbook.builtins import scalars
 from ss2tf_excel.workbook.builtins.arguments import fit
@@ -21,13 +21,14 @@ from ss2tf_excel.workbook.engine.evidence import Sheets
 from ss2tf_excel.workbook.engine.ledger import Ledger
 from ss2tf_excel.workbook.engine.spills import Obstacles, Plan
 from ss2tf_excel.workbook.engine.surroundings import Links, Surroundings
-from ss2tf_excel.workbook.engine.translation import Translation
+from ss2tf_excel.workbook.engine.translation import ADDRESS, Translation
 from ss2tf_excel.workbook.site import Site
 
 Progress = Callable[[int, int], None]  # our formulas done, and in all
 
 _RESULT = "SS2TF_RESULT"  # (site, result)
 _SPILLED = "SS2TF_SPILLED"  # (site, row, column, the spill's first cell)
+_NOWHERE = "A0"  # INDIRECT gives #REF! for this address, but #VALUE! for an error.
 _MAX_PASSES = 100
 
 
@@ -177,6 +178,7 @@ class _Pass:
         own: dict[str, Callable[..., Raw]] = {
             _RESULT: partial(self._result, callbacks),
             _SPILLED: self._spilled,
+            ADDRESS: self._address,
         }
         for name, function in (own | callbacks.functions()).items():
             machine.register(name, partial(self._guarded, function))
@@ -250,6 +252,14 @@ class _Pass:
                 self.spilling.add(site)
             if site not in self.spilling or (self.assumed and site in self.assumed.crossed):
                 site.rows = [[SPILL]]
+
+    def _address(self, number: float, text: Raw) -> Raw:
+        """Put the text that is given to INDIRECT into a form that the engine follows."""
+        address = WrittenAddress.parse(text) if isinstance(text, str) else None
+        if not address:
+            return text
+        followed = self.around.followed(address, self.sites[int(number)].sheet.name)
+        return followed or _NOWHERE
 
     def _spilled(self, number: float, row: float, column: float, _first: Raw) -> Raw:
         try:

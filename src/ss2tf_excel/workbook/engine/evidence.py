@@ -156,8 +156,8 @@ class Evidence:
     def _reached(self, use: Use, arguments: list[Argument]) -> Range:
         """Give the cells that a proved use of INDIRECT or OFFSET leads to."""
         found = conditions.address(arguments[0]) if use.name == "INDIRECT" else None
-        if found:
-            return Range(found[0].lower() or self.translation.sheet, found[1])
+        if found:  # The first cell of a spill shares all its changes and doubts.
+            return Range(found.sheet.lower() or self.translation.sheet, found.area)
         start, (base, *moves) = use.sources[0], arguments
         assert isinstance(start, Range)
         down, across, *size = (int(scalars.number(move.value)) for move in moves)

@@ -64,7 +64,7 @@ class Resolver:
     def resolve(self, reference: Reference, scope: Scope) -> Resolved | Definition:
         link, sheet = _split_prefix(reference.prefix, scope)
         if ":" in (sheet or ""):
-            raise Unsupported("the engine does not have references across several sheets")
+            raise Unsupported("it has a reference across sheets where the engine takes none")
         if area := Area.parse(reference.target):
             return self._cells(reference, area, link, sheet or "", scope)
 
@@ -81,6 +81,35 @@ class Resolver:
                     plain = Reference(qualified(owner.name, ""), str(area))
                     return self._cells(plain, area, link, owner.name, scope)
         raise Unsupported(f"the engine cannot find {reference}")
+
+    def across_sheets(self, reference: Reference, scope: Scope) -> list[Reference]:
+        """Give a reference such as 'FC 1:FC 6'!A9 once for each sheet, in the workbook's order.
+
+        Any other reference is given back as it is.
+        """
+        link, span = _split_prefix(reference.prefix, scope)
+        if not Area.parse(reference.target):
+            return self._across_by_name(reference, scope) if link is None else [reference]
+        if ":" not in (span or "") or link is not None or reference.spill:
+            return [reference]
+        order, ends = list(self.around.book.sheets), (span or "").lower().split(":")
+        if len(ends) > 2 or not set(ends) <= set(order):
+            raise Unsupported(f"the engine cannot find the sheets {span}")
+        first, last = sorted(map(order.index, ends))
+        sheets = list(self.around.book.sheets.values())[first : last + 1]
+        return [Reference(qualified(sheet.name, ""), reference.target) for sheet in sheets]
+
+    def _across_by_name(self, name: Reference, scope: Scope) -> list[Reference]:
+        """Follow a name that stands for one reference across sheets."""
+        is_variable = name.target.upper() in scope.variables
+        definition = self.around.book.definition(name.target, _split_prefix(name.prefix, scope)[1])
+        if definition is None or is_variable or name.spill:
+            return [name]
+        row, column = self.anchor
+        only = syntax.only(syntax.dragged(syntax.parse(definition), row - 1, column - 1))
+        if not (isinstance(only, Reference) and ":" in only.prefix and Area.parse(only.target)):
+            return [name]
+        return self.across_sheets(only, scope)
 
     def _name(self, reference: Reference, definition: str, scope: Scope) -> Resolved | Definition:
         """Write a name's definition out: the engine's own names cannot call our functions."""

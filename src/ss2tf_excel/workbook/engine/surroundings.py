@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from ss2tf_excel.errors import Unsupported
-from ss2tf_excel.workbook.address import Area, Position
+from ss2tf_excel.workbook.address import Area, Position, WrittenAddress, qualified
 from ss2tf_excel.workbook.book import Book, Sheet, Values
 from ss2tf_excel.workbook.engine.adapter import sheet_name
 from ss2tf_excel.workbook.formulas import syntax
@@ -70,6 +70,20 @@ class Surroundings:
             raise Unsupported("it reads a spill in a linked file, whose size is not saved")
         formula = book.sheets.get(sheet.lower(), Sheet(sheet)).formulas.get(anchor)
         return formula.area if formula else Area.at(anchor)
+
+    def followed(self, address: WrittenAddress, own_sheet: str) -> str | None:
+        """Write an address as the engine's INDIRECT takes it, with `#` as the spill's cells.
+
+        None stands for #REF!. A spill whose size is not known yet is its first cell.
+        """
+        sheet = self.book.sheets.get((address.sheet or own_sheet).lower())
+        area = address.area
+        if not sheet or (address.spill and area.corner not in sheet.formulas):
+            return None
+        if address.spill:
+            self.anchors.add((sheet.name.lower(), area.corner))
+            area = self.extent(None, sheet.name, area.corner) or area
+        return qualified(self.engine_name(sheet.name), area.as_lines())
 
     def last_cell(self, sheet: str) -> Position:
         """Give the last row and column in use."""

@@ -18,7 +18,7 @@ from ss2tf_excel.workbook.engine.references import (
     Scope,
 )
 from ss2tf_excel.workbook.engine.surroundings import Surroundings
-from ss2tf_excel.workbook.engine.translation import OURS, Range, Translation, Watched
+from ss2tf_excel.workbook.engine.translation import ADDRESS, OURS, Range, Translation, Watched
 from ss2tf_excel.workbook.engine.uses import Piece, Recorder, literal
 from ss2tf_excel.workbook.formulas import syntax
 from ss2tf_excel.workbook.formulas.syntax import Call, Node, Reference
@@ -29,6 +29,7 @@ _OUR_CALL = re.compile(
     rf"(?<![\w.])(?:_xll\.)?(?:{'|'.join(map(re.escape, FUNCTIONS))})\(", re.IGNORECASE
 )
 _GIVE_REFERENCES = supplied.names("CHOOSE IF INDEX INDIRECT OFFSET XLOOKUP")
+_TAKE_SEVERAL_SHEETS = supplied.names("SUM MIN MAX AVERAGE COUNT VSTACK HSTACK")
 
 
 def calls_ours(formula: str) -> bool:
@@ -194,7 +195,16 @@ class _Translator:
             raise Unsupported(f"the engine does not have the function {name}")
         if declared := syntax.declared(call):
             scope = replace(scope, variables=scope.variables | declared)
+        if name in _TAKE_SEVERAL_SHEETS:
+            given = [one for nodes in given for one in self._for_each_sheet(nodes, scope)]
         return self._built_in(name, given, scope)
+
+    def _for_each_sheet(self, argument: list[Node], scope: Scope) -> list[list[Node]]:
+        """Make an argument for each sheet of a reference across sheets."""
+        only = syntax.only(argument)
+        if not isinstance(only, Reference):
+            return [argument]
+        return [[reference] for reference in self.resolver.across_sheets(only, scope)]
 
     def _ours(self, call: Call, given: list[list[Node]], scope: Scope) -> Piece:
         self.result.ours = True
@@ -280,7 +290,10 @@ class _Translator:
         ):
             text = self._own(name, pieces, scope)
         else:
-            text = f"{name}({','.join(self._watched(name, pieces, scope))})"
+            arguments = ",".join(self._watched(name, pieces, scope))
+            if name == "INDIRECT":
+                arguments = f"{ADDRESS}({self.site},{arguments})"
+            text = f"{name}({arguments})"
         array = spreads or proof.gives_array
         piece = Piece(text, array, None, proof.gives_number and not array, gives_reference)
         if proof.cancels or (proof.when and not (gives_reference or scope.address)):

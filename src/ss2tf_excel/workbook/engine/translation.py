@@ -10,6 +10,7 @@ from ss2tf_excel.workbook.builtins.arguments import Argument
 OURS = "SS2TF_CALL"  # (site, place in the formula, name, arguments...)
 OWN = "SS2TF_OWN"  # (site, number of the use, arguments...)
 WATCH = "SS2TF_WATCH"  # (site, slot, value)
+ADDRESS = "SS2TF_ADDRESS"  # (site, the text that is given to INDIRECT)
 
 
 class Range(NamedTuple):

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ss2tf_excel.workbook.address import Area
+from ss2tf_excel.workbook.address import WrittenAddress
 from ss2tf_excel.workbook.builtins import imaginary, scalars
 from ss2tf_excel.workbook.builtins.arguments import Argument, Cell, side_by_side
 from ss2tf_excel.workbook.builtins.supplied import names
@@ -50,11 +50,9 @@ def paired(y: Argument, x: Argument) -> bool:
     return same_shape(y, x) and bool(sides) and all(map(spread_out, sides))
 
 
-def address(text: Argument) -> tuple[str, Area] | None:
-    """Read a plain address, perhaps with the name of a sheet."""
-    found = re.fullmatch(r"(?:(\w+)!|'([\w ]+)'!)?([$A-Z0-9:]+)", scalars.as_text(text.value))
-    area = Area.parse(found[3]) if found and text.size == 1 else None
-    return (found[1] or found[2] or "", area) if found and area else None
+def address(text: Argument) -> WrittenAddress | None:
+    """Read a plain address, perhaps with the name of a sheet, or with `#`."""
+    return WrittenAddress.parse(scalars.as_text(text.value)) if text.size == 1 else None
 
 
 def straight_line(y: Argument, x: Argument) -> bool:
