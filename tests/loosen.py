@@ -33,6 +33,7 @@ TOLERANCES = {
     "channels/resolvent": "*_ACCEPTED",
     "channels/large": "*_AGREED",
     "spectrum/location": "*_MAX_MOVE *_MAX_MOVE_AT_DC /ONE_COPY_FACTOR *ROOT_PRECISION",
+    "spectrum/participation": "*_AGREED",
     "spectrum/minimal": "*_DIVISION_ERROR",
     "rounding/warnings": "*_OWN_SCALE",
     "rounding/sensitivity": "*MAX_RELATIVE_CHANGE *NEGLIGIBLE_CHANGE",

@@ -46,6 +46,7 @@ ARGUMENTS = {
     "SYS.GET": "system facts unit band input output",
     "SYS.RLOCUS": "loop gains input output",
     "SYS.NYQUIST": "system frequencies unit input output",
+    "SYS.MODES": "A dt unit",
     "SYS.PLOT": "table name table2 name2 table3 name3 table4 name4",
     "SYS.PLACE": "system poles",
     "SYS.OBSERVER": "system poles",

@@ -168,6 +168,7 @@ def test_no_cell_contents_make_an_exception_escape(name, data):
 def test_no_numbers_make_an_exception_escape(name, data, n):
     parameters = signature(FUNCTIONS[name]).parameters
     shapes = [(n, n), (n, 1), (1, n), (1, 1)] if "A" in parameters else [(2, n + 1)]
+    shapes = shapes[:1] if name == "SYS.MODES" else shapes
     shapes *= 2 if "second" in parameters or "back" in parameters else 1
     arguments = [data.draw(grids(NUMBERS, *shape)) for shape in shapes]
     if name == "SYS.FIT":

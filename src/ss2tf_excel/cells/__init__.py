@@ -5,6 +5,8 @@ Rectangle = list[list[Cell]]
 
 # The first row of each kind of table that we write.
 ROOTS = "kind", "real", "imaginary", "natural frequency", "damping"
+MODES = ROOTS[1:]  # and then the names of the states
+MODES_IN_HERTZ = "real", "imaginary", "natural frequency (Hz)", "damping"
 IN_TIME = "time", "response"
 IN_FREQUENCY = "magnitude (dB)", "phase (deg)"  # after the frequency and its unit
 IN_PLANE = "real", "imaginary"  # likewise

@@ -1,6 +1,7 @@
 """The functions that describe a system given as one argument."""
 
 from ss2tf_excel.cells import Rectangle
+from ss2tf_excel.cells.reading.model.matrices import read_state_matrix
 from ss2tf_excel.cells.reading.system.choice import OTHER_LOOPS_OPEN, select
 from ss2tf_excel.cells.reading.system.systems import read_channel, read_system
 from ss2tf_excel.cells.writing import tables
@@ -48,7 +49,18 @@ def sys_impulse(system: object, times: object, input: object, output: object) ->
 @worksheet_function()
 def sys_zpk(system: object, input: object, output: object) -> Rectangle:
     """Lists a system's gain, zeros and poles, with natural frequency in rad/s and damping."""
-    return tables.zpk(read_channel(system, input, output), SKIPPED)
+    hint = "For the poles alone, SYS.MODES needs no choice"
+    return tables.zpk(read_channel(system, input, output, hint=hint), SKIPPED)
+
+
+@worksheet_function(
+    A="The state matrix, n×n, perhaps with labels; or a block from SYS.SS.",
+    unit='The unit of the natural frequencies: "rad/s" (default) or "Hz".',
+)
+def sys_modes(A: object, dt: object, unit: object) -> Rectangle:
+    """Lists the eigenvalues of a state matrix, with natural frequency, damping, and how much each
+    state takes part in each mode."""
+    return tables.modes(*read_state_matrix(A, dt), unit)
 
 
 @worksheet_function()

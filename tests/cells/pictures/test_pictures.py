@@ -213,3 +213,51 @@ def test_a_figure_has_an_agg_canvas_and_fonts_for_other_scripts(monkeypatch):
     sys_plot(LOG, "温度"), sys_plot(None)
     assert [type(figure.canvas) for figure in figures] == [FigureCanvasAgg] * 2
     assert "Yu Gothic" in figures[0].legends[0].get_texts()[0].get_fontfamily()[1:]
+
+
+def view(axes):
+    return [*axes.get_xlim(), axes.get_ylim()[1]]
+
+
+def test_a_table_of_roots_marks_the_zeros_of_a_locus(shown):
+    loop = "(s+3)/(s(s+1))"
+    assert sys_plot(udfs.sys_rlocus(loop), None, udfs.sys_zpk(loop)) == [["Root locus"]]
+    [axes] = shown[0].axes
+    [zeros] = [line for line in axes.lines if line.get_marker() == "o"]
+    assert points(zeros).tolist() == [-3] and not legend(shown[0])
+
+
+@pytest.mark.parametrize(
+    ("loop", "left", "top"),
+    [
+        ("(s+3)/(s(s+1))", -3 - 6**0.5, 0),  # where the branches meet again
+        ("1/(s+1)^3", -1, 3**0.5),  # where they cross the axis
+        ("(s+20)/(s+1)", -18.5, 0),  # near the zero
+    ],
+)
+def test_the_view_of_a_locus_holds_its_landmarks_and_little_more(loop, left, top, shown):
+    sys_plot(udfs.sys_rlocus(loop))
+    [axes] = shown[0].axes
+    low, _, high = view(axes)
+    assert low < left and top < high < 1.6 * max(top, -left / 2)
+
+
+@pytest.mark.parametrize(("far", "close_ups"), [(24, 0), (26, 1), (1e5, 2)])
+def test_poles_that_would_be_a_dot_get_a_close_up(far, close_ups, shown):
+    sys_plot(udfs.sys_rlocus(f"1/(s(s+1)(s+{far}))"))
+    assert len(shown[0].axes) == 1 + close_ups and view(shown[0].axes[0])[0] < -far
+    assert not close_ups or -2 < view(shown[0].axes[-1])[0] < -1
+
+
+@pytest.mark.parametrize("unit", ["rad/s", "Hz"])
+@pytest.mark.parametrize(
+    ("A", "dt"), [([[0, 1], [-0.5, -1]], None), ([[0, 1], [-0.5, -1]], 0.1), ([[0, 1], [0, 0]], 1)]
+)
+def test_stacked_modes_make_a_pole_map(A, dt, unit, shown):
+    modes = udfs.sys_modes(A, dt, unit)
+    assert sys_plot(modes + modes) == [["Pole-zero map"]]
+    lines = shown[0].axes[0].lines
+    [poles] = [points(line) for line in lines if line.get_marker() == "x"]
+    expected = [complex(*row[:2]) for row in modes[1:]] * 2
+    assert poles[np.isfinite(poles)].tolist() == expected
+    assert any(len(line.get_xdata()) > 100 for line in lines) == bool(dt)

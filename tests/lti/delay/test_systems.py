@@ -123,6 +123,8 @@ def test_every_function_honours_a_delay_or_refuses_it(name):
         assert "pade" in sentence(short)
     elif name in WITHOUT_A_SYSTEM:
         assert failed(short)
+    elif name == "SYS.MODES":  # A delay at the input moves no eigenvalue.
+        assert plain == short
     else:
         assert not failed(short) and len({repr(plain), repr(short), repr(long)}) == 3
     if name in TAKE_A_LOOP:

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 
-from ss2tf_excel.cells.pictures.plane import in_plane, plane_axes
+from ss2tf_excel.cells.pictures.plane import in_plane, plane_axes, views
 from ss2tf_excel.cells.pictures.style import GUIDE, plain_text
 from ss2tf_excel.cells.pictures.tables import Picture, Table
 
@@ -28,23 +28,30 @@ _LONGEST_LABEL = 62  # characters on an axis
 _MANY_POINTS = 5000  # More measurements than this are one image, even in an SVG or a PDF.
 _MAX_LAG = 540  # degrees that are shown of a delay's phase
 
+_IN_PLANE = Picture.NYQUIST, Picture.LOCUS, Picture.ROOTS
+
 _Legend = list[tuple[Line2D, str]]
 
 
 def figure_of(kind: Picture, tables: list[Table]) -> Figure:
     """Draw tables of one kind, and any measurements, in one picture."""
     figure = _new_figure(layout="constrained")
-    panel_count = 2 if kind is Picture.BODE else 1
-    panels = list(figure.subplots(panel_count, sharex=True, squeeze=False)[:, 0])
+    panels = _panels(figure, kind, tables)
     colours, dashes = cycle(_COLOURS), cycle(_DASHES)
     legend: _Legend = []
+    # Roots beside a locus are its marks, and not a second curve.
+    curves = [t for t in tables if not (kind is Picture.LOCUS and t.kind is Picture.ROOTS)]
     for number, table in enumerate(tables, 1):
-        name = table.name or (f"table {number}" if len(tables) > 1 else "")
+        is_one_of_several = len(curves) > 1 and any(table is curve for curve in curves)
+        name = table.name or (f"table {number}" if is_one_of_several else "")
         style = _dots(table) if table.is_measured else {"linestyle": next(dashes)}
-        if table.kind in (Picture.NYQUIST, Picture.LOCUS, Picture.ROOTS):
-            legend.append((in_plane(panels[0], table, style | {"color": next(colours)}), name))
+        if table.kind in _IN_PLANE:
+            style["color"] = next(colours)
+            lines = [in_plane(axes, table, style) for axes in panels]
+            legend.append((lines[0], name))
         else:
-            legend += _against_first_column(panels, table, name, style, colours)
+            drawn_on = panels if kind is Picture.BODE else panels[:1]
+            legend += _against_first_column(drawn_on, table, name, style, colours)
 
     for axes in panels:
         axes.grid(color="0.9", linewidth=0.6, which="both")
@@ -53,6 +60,19 @@ def figure_of(kind: Picture, tables: list[Table]) -> Figure:
     {Picture.BODE: _bode_axes, Picture.TIME: _time_axes}.get(kind, plane_axes)(panels, tables)
     _add_legend(figure, [entry for entry in legend if entry[1]][:_MAX_LEGEND])
     return figure
+
+
+def _panels(figure: Figure, kind: Picture, tables: list[Table]) -> list[Axes]:
+    """Give magnitude above phase, or the whole picture with any close-ups at its right."""
+    if kind is Picture.BODE:
+        return list(figure.subplots(2, sharex=True))
+    close_ups = len(views(tables)) - 1 if kind in _IN_PLANE else 0
+    if not close_ups:
+        return [figure.subplots()]
+    places = figure.add_gridspec(close_ups, 2, width_ratios=(2, 1) if close_ups > 1 else (1, 1))
+    return [
+        figure.add_subplot(p) for p in (places[:, 0], *(places[i, 1] for i in range(close_ups)))
+    ]
 
 
 def reason_figure(reason: str) -> Figure:

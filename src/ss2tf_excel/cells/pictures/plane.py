@@ -6,11 +6,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from ss2tf_excel.cells.pictures import locus
 from ss2tf_excel.cells.pictures.style import GUIDE
 from ss2tf_excel.cells.pictures.tables import Picture, Table
-from ss2tf_excel.lti.numerics import Complexes
+from ss2tf_excel.lti.numerics import Complexes, Reals
 
 _NYQUIST_RADIUS = 3, 12  # A curve past the second radius is shown within at least the first.
+_ASPECT = 1.4  # the view's width over its height, unless close-ups stand beside it
+_MARGIN, _LOCUS_MARGIN = 1.12, 1.5  # the view's size over that of the points that it must show
+_UNIT_CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 721))
 
 
 def in_plane(axes: Axes, table: Table, style: dict[str, Any]) -> Line2D:
@@ -69,29 +73,68 @@ def _radius(curve: Complexes) -> float:
     return float(1.3 * crossings[crossings < most].max(initial=least / 1.3))
 
 
-def plane_axes(panels: list[Axes], tables: list[Table]) -> None:
-    """Frame the points that matter at equal scales, so that angles and circles are true."""
-    [axes], shown = panels, [np.zeros(1, dtype=complex)]
-    for table in tables:
-        points = _points(table).ravel()
-        if table.kind is Picture.NYQUIST:
-            axes.plot(-1, 0, "+", color="black", ms=11, mew=1.6)
-            axes.annotate("−1", (-1, 0), (-16, 6), textcoords="offset points")
-            points = np.append(points[abs(points) <= _radius(points)], -1)
-        elif table.kind is Picture.LOCUS:  # A branch that passes through infinity is cut.
-            ends = abs(_points(table)[:, [0, -1]])
-            points = points[abs(points) <= 3 * np.nan_to_num(ends).max()]
-        elif table.kind and (abs(abs(points) - table.columns[3]) > 1e-6 * abs(points)).any():
-            # A root's natural frequency differs from its size only in a discrete system.
-            circle = np.exp(2j * np.pi * np.linspace(0, 1, 181))
-            points = np.append(points, circle)
-            axes.plot(circle.real, circle.imag, **GUIDE)
-        shown.append(points[np.isfinite(points)])
+def views(tables: list[Table]) -> list[Complexes]:
+    """Give the points that the picture must show, and then those of each close-up of a locus."""
+    is_discrete = any(map(_is_discrete, tables))
+    loci = [_by_gain(table) for table in tables if table.kind is Picture.LOCUS]
+    ends = [locus.ends(*branches) for branches in loci]
+    others = [_to_be_shown(table) for table in tables if table.kind is not Picture.LOCUS]
+    turning = [locus.turning_points(*branches, is_discrete=is_discrete) for branches in loci]
+    points = np.concatenate([*ends, *others, *turning, [0]])
+    points = points[np.isfinite(points)]
+    whole = np.append(points, _UNIT_CIRCLE) if is_discrete else points
+    if not loci:
+        return [whole]
+    dc = 1 if is_discrete else 0
+    return [whole, *locus.close_ups(points, np.concatenate([*ends, *others]), dc)]
 
-    every, aspect = np.concatenate(shown), 1.4
-    middle = (every.real.min() + every.real.max()) / 2
-    height = 1.12 * max(abs(every.imag).max(), (every.real.max() - middle) / aspect) or 1
-    axes.axhline(0, **GUIDE)
-    axes.axvline(0, **GUIDE)
-    axes.set(xlim=middle + aspect * height * np.array([-1, 1]), ylim=(-height, height))
-    axes.set(xlabel="Real part", ylabel="Imaginary part", aspect="equal")
+
+def plane_axes(panels: list[Axes], tables: list[Table]) -> None:
+    """Frame each view, and draw the stability boundary in it."""
+    pictures = {table.kind for table in tables}
+    whole, *close_ups = panels
+    if Picture.NYQUIST in pictures:
+        whole.plot(-1, 0, "+", color="black", ms=11, mew=1.6)
+        whole.annotate("−1", (-1, 0), (-16, 6), textcoords="offset points")
+    for axes, points in zip(panels, views(tables), strict=True):
+        if any(map(_is_discrete, tables)):
+            _draw(axes, _UNIT_CIRCLE, GUIDE)
+        axes.axhline(0, **GUIDE)
+        axes.axvline(0, **GUIDE)
+        margin = _LOCUS_MARGIN if Picture.LOCUS in pictures else _MARGIN
+        _frame(axes, points, margin, aspect=1 if close_ups else _ASPECT)
+    whole.set(xlabel="Real part", ylabel="Imaginary part")
+    for axes in close_ups:
+        axes.set_title("close-up", fontsize=9)
+        axes.tick_params(labelsize=8)
+        axes.locator_params(nbins=4)
+
+
+def _by_gain(table: Table) -> tuple[Reals, Complexes]:
+    """Give the gains of a locus, rising in size, and its branches in that order."""
+    order = np.argsort(abs(table.columns[0]), kind="stable")
+    return table.columns[0, order], _points(table)[:, order]
+
+
+def _to_be_shown(table: Table) -> Complexes:
+    points = _points(table).ravel()
+    if table.kind is Picture.NYQUIST:
+        return np.append(points[abs(points) <= _radius(points)], -1)
+    return points
+
+
+def _is_discrete(table: Table) -> bool:
+    """A root's natural frequency differs from its size only in a discrete system."""
+    if table.kind is not Picture.ROOTS:
+        return False
+    sizes, frequencies = abs(_points(table)[0]), table.columns[3]
+    is_same = np.isclose(sizes, frequencies, rtol=1e-6, atol=1e-12 * np.nanmax(sizes, initial=0))
+    return bool((np.isfinite(sizes) & ~is_same).any())
+
+
+def _frame(axes: Axes, points: Complexes, margin: float, aspect: float) -> None:
+    """Show some points at equal scales, so that angles and circles are true."""
+    middle = (points.real.min() + points.real.max()) / 2
+    height = margin * max(abs(points.imag).max(), (points.real.max() - middle) / aspect) or 1
+    across = middle + aspect * height * np.array([-1, 1])
+    axes.set(xlim=across, ylim=(-height, height), aspect="equal")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ss2tf_excel.cells import IN_FREQUENCY, IN_PLANE, IN_TIME, ROOTS, text
+from ss2tf_excel.cells import IN_FREQUENCY, IN_PLANE, IN_TIME, MODES, MODES_IN_HERTZ, ROOTS, text
 from ss2tf_excel.cells.ranges import kinds
 from ss2tf_excel.cells.ranges.grid import (
     Grid,
@@ -71,7 +71,10 @@ def read_tables(arguments: Sequence[object]) -> tuple[Picture, list[Table]]:
         for suffix, table, name in zip(("", 2, 3, 4), arguments[::2], arguments[1::2], strict=True)
         if not (suffix and is_omitted(table, one_cell=True))
     ]
-    kind, *others = dict.fromkeys(t.kind for t in tables if t.kind) or [Picture.TIME]
+    pictures = list(dict.fromkeys(t.kind for t in tables if t.kind)) or [Picture.TIME]
+    if Picture.LOCUS in pictures and Picture.ROOTS in pictures:
+        pictures.remove(Picture.ROOTS)  # The roots are marked on the locus.
+    kind, *others = pictures
     if others:
         raise InputError(
             f"a {kind.value} and a {others[0].value} cannot share a picture. Use a formula for each"
@@ -107,6 +110,8 @@ def _read_table(value: object, name: str, argument: str) -> Table:
     found = kinds.recognise(grid)
     if found.kind is Kind.TABLE_IN_ROWS:
         raise InputError(f"{argument} lies in rows. Turn it into columns with TRANSPOSE")
+    if found.kind is Kind.MODES:
+        return _pole_map(grid, found, name, argument)
     picture = _PICTURES.get(found.kind) if found.headings else None
     if picture:
         top, names = found.top, list(found.headings)
@@ -126,8 +131,8 @@ def _read_table(value: object, name: str, argument: str) -> Table:
     elif not picture and not (found.kind in _DRAWN and _is_table(body, used, names)):
         raise InputError(
             f"{argument} is not a table to draw. Give the result of SYS.BODE, SYS.STEP, "
-            f"SYS.NYQUIST, SYS.RLOCUS or SYS.ZPK, or columns of at least {LEAST_MEASUREMENTS} "
-            "measurements"
+            f"SYS.NYQUIST, SYS.RLOCUS, SYS.ZPK or SYS.MODES, or columns of at least "
+            f"{LEAST_MEASUREMENTS} measurements"
         )
 
     names = [_label(names[j]) for j in used]
@@ -136,6 +141,17 @@ def _read_table(value: object, name: str, argument: str) -> Table:
     if picture is Picture.BODE and len(names) == 3 and headings.is_in_radians(names[2]):
         names[2], values[2] = IN_FREQUENCY[1].capitalize(), np.degrees(values[2])
     return Table(picture, name, names, values, is_measured=not is_ours)
+
+
+def _pole_map(grid: Grid, found: kinds.Table, name: str, argument: str) -> Table:
+    """Read modes as a table of roots that are all poles. Several tables may be stacked."""
+    used = [j for j, heading in enumerate(found.headings) if heading][: len(MODES)]
+    body = [[None] * len(row) if row[used[0]] == MODES[0] else row for row in grid[found.top :]]
+    real, imaginary, frequency, damping = _numbers(body, used, found.top, argument, is_ours=True)
+    if MODES_IN_HERTZ[2] in found.headings:
+        frequency = frequency * math.tau
+    columns = np.array([np.ones(len(body)), real, imaginary, frequency, damping])
+    return Table(Picture.ROOTS, name, [*ROOTS], columns, is_measured=False)
 
 
 def _own_headings(grid: Grid, found: kinds.Table) -> tuple[int, list[str]]:

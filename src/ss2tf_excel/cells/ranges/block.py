@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
@@ -40,7 +41,16 @@ class Block:
     labelled: tuple[bool, bool] = (False, False)  # Labels stand above; to the left.
     symbol: str = ""  # A dropped note that may have been meant as an entry, as an error's message.
     factor: Factor | None = None  # already applied
-    names: tuple[Names, Names] = ((), ())
+    written_names: tuple[Names, Names] = ((), ())
+
+    @cached_property
+    def names(self) -> tuple[Names, Names]:
+        """The labels in lower case, to be compared."""
+        rows, columns = (
+            tuple(tuple(name.lower() for name in line) for line in lines)
+            for lines in self.written_names
+        )
+        return rows, columns
 
     @property
     def size(self) -> str:
@@ -54,7 +64,7 @@ class Block:
             maybe_heading=self.maybe_heading[::-1],
             gaps=self.gaps[::-1],
             labelled=self.labelled[::-1],
-            names=self.names[::-1],
+            written_names=self.written_names[::-1],
         )
 
     def without_first_row(self) -> "Block":
@@ -191,7 +201,7 @@ class _Frame(NamedTuple):
 
     def names(self) -> tuple[Names, Names]:
         def words(line: Sequence[object]) -> tuple[str, ...]:
-            return tuple(text.clean(str(cell)).lower() for cell in line if not is_blank(cell))
+            return tuple(text.clean(str(cell)) for cell in line if not is_blank(cell))
 
         sides = [j for j in (0 if self.left else None, self.right) if j is not None]
         return (

@@ -6,7 +6,7 @@ from enum import Enum
 from itertools import pairwise
 from typing import NamedTuple
 
-from ss2tf_excel.cells import IN_PLANE, IN_TIME, ROOTS, SECTIONS, text
+from ss2tf_excel.cells import IN_PLANE, IN_TIME, MODES, MODES_IN_HERTZ, ROOTS, SECTIONS, text
 from ss2tf_excel.cells.ranges import borders
 from ss2tf_excel.cells.ranges.grid import Grid, is_blank, is_empty
 from ss2tf_excel.cells.text import headings, labels
@@ -32,6 +32,7 @@ class Kind(Enum):
     BARE_MEASUREMENTS = "a table of measurements with no headings"
     TABLE_IN_ROWS = "a table that lies in rows"
     ROOTS = "a table of roots"
+    MODES = "a table of modes"
     LOCUS = "a root locus"
     SECTIONS = "a table of sections"
     MARGINS = "a table of margins"
@@ -121,6 +122,8 @@ def _heading_rows(grid: Grid) -> Iterator[tuple[int, list[str]]]:
 
 
 def _by_headings(names: Sequence[str], body: Grid) -> Kind | None:
+    if _is_table_of_modes(names, body[0]):  # Its states may have any names, even dB.
+        return Kind.MODES
     if _is_frequency_response(names):
         return Kind.FREQUENCY_RESPONSE
     if kind := _by_our_words(names):
@@ -154,6 +157,13 @@ def _by_our_words(names: Sequence[str]) -> Kind | None:
         if "|".join(["", *words, ""]) in line:
             return kind
     return None
+
+
+def _is_table_of_modes(names: Sequence[str], first_row: Sequence[object]) -> bool:
+    """Tell modes from a table of roots cut off at its left, whose first row has no frequency."""
+    used = [j for j, name in enumerate(names) if name][: len(MODES)]
+    is_headed = tuple(names[j] for j in used) in (MODES, MODES_IN_HERTZ)
+    return is_headed and not is_blank(first_row[used[2]])
 
 
 def _is_frequency_response(names: Sequence[str]) -> bool:

@@ -101,7 +101,9 @@ def may_be_symbol(label: str) -> bool:
 def without_derivative(label: str) -> str:
     """Give the state that labels such as "dx/dt", "x'" and "x_dot" speak of."""
     match = re.fullmatch(
-        r"d\(?(.+?)\)? ?/ ?dt|d/dt ?\(?(.+?)\)?|(.+?)(?:'|[ _]?dot)", label[:_LONGEST]
+        r"d\(?(.+?)\)? ?/ ?dt|d/dt ?\(?(.+?)\)?|(.+?)(?:'|[ _]?dot)",
+        label[:_LONGEST],
+        re.IGNORECASE,
     )
     return match[match.lastindex or 0] if match else label
 

@@ -127,7 +127,7 @@ class _Facts:
             self._known |= self._family(name)
         value = self._known[name]
         if value is not None and math.isnan(value):
-            raise _Absent(self._analysis.why_withheld("this value"))
+            raise _Absent(self._analysis.why_withheld("it"))
         return value
 
     def _alone(self, name: str) -> Value:

@@ -5,7 +5,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ss2tf_excel.cells import IN_FREQUENCY, IN_PLANE, IN_TIME, ROOTS, Rectangle
+from ss2tf_excel.cells import (
+    IN_FREQUENCY,
+    IN_PLANE,
+    IN_TIME,
+    MODES,
+    MODES_IN_HERTZ,
+    ROOTS,
+    Rectangle,
+)
 from ss2tf_excel.cells.reading import options
 from ss2tf_excel.cells.reading.signals import points
 from ss2tf_excel.cells.reading.system.layouts import block_labels
@@ -14,10 +22,11 @@ from ss2tf_excel.cells.writing.layout import Gap
 from ss2tf_excel.errors import InputError, NumericError
 from ss2tf_excel.lti.analysis import analysis_of
 from ss2tf_excel.lti.analysis.interface import Analysis
+from ss2tf_excel.lti.channels import channel_of
 from ss2tf_excel.lti.channels.channel import Channel, RootKind
 from ss2tf_excel.lti.design.locus import root_locus
 from ss2tf_excel.lti.frequency.margins import MARGINS
-from ss2tf_excel.lti.models import StateSpace
+from ss2tf_excel.lti.models import Model, StateSpace
 from ss2tf_excel.lti.numerics import Reals
 from ss2tf_excel.lti.numerics.rationals import double_or_nan
 from ss2tf_excel.lti.rounding.sensitivity import Fact, Facts
@@ -44,6 +53,16 @@ def zpk(system: System, gap: Gap) -> Rectangle:
     for label, kind in ("zero", RootKind.ZEROS), ("pole", RootKind.POLES):
         rows += [[label, *row] for row in facts.modes(channel, kind)]
     return layout.with_last_rows(layout.table(rows, ROOTS, gap), system.delays)
+
+
+def modes(form: StateSpace, states: list[str], unit: object) -> Rectangle:
+    label, radians = read_unit(unit)
+    rows = facts.modes_with_participation(
+        channel_of(form._replace(model=Model.unforced(form.model.A)))
+    )
+    rows[:, MODES.index("natural frequency")] /= radians
+    header = [*(MODES_IN_HERTZ if label == "Hz" else MODES), *states]
+    return layout.columns(header, list(rows.T), layout.SKIPPED)
 
 
 def frequency_response(system: System, frequencies: object, unit: object, gap: Gap) -> Rectangle:
@@ -145,7 +164,7 @@ def _facts(
         if value is None:
             return ["none", unit]
         if math.isnan(value):
-            return ["not available", analysis.why_withheld("this value")]
+            return ["not available", analysis.why_withheld("it")]
         return ["infinite" if value == math.inf else value / size, unit]
 
     return layout.table(

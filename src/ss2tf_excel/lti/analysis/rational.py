@@ -9,7 +9,7 @@ import flint
 from ss2tf_excel.errors import InputError, NumericError, TooLarge
 from ss2tf_excel.lti.analysis.interface import Analysis
 from ss2tf_excel.lti.channels import channel_of
-from ss2tf_excel.lti.channels.channel import Channel, RootKind, sensitivity_error
+from ss2tf_excel.lti.channels.channel import Channel, RootKind, advice
 from ss2tf_excel.lti.frequency.bandwidth import gain_facts
 from ss2tf_excel.lti.frequency.bode import bode, in_plane
 from ss2tf_excel.lti.frequency.crossings import ClosedLoop, rational_margins
@@ -68,7 +68,7 @@ class RationalAnalysis(Analysis):
         return rational_margins(self._closed_loop, names)
 
     def why_withheld(self, what: str) -> str:
-        return str(sensitivity_error(self.channel, what))
+        return f"the last digits of the cells decide {what}. {advice(self.channel)}"
 
     def bode(self, frequencies: Reals | None, unit: float) -> tuple[Reals, Reals, Reals]:
         return bode(self.channel, frequencies, unit)

@@ -178,7 +178,7 @@ class Channel(ABC):
         return found.with_perturbed([self._all_roots(row, copy) for copy in self.copies])
 
 
-def _advice(system: Channel) -> str:
+def advice(system: Channel) -> str:
     """Say how to get cells that represent the system better."""
     if isinstance(system.form, StateSpace):
         return "Build it from its continuous parts with SYS.SS, leaving out modes that cancel"
@@ -187,4 +187,4 @@ def _advice(system: Channel) -> str:
 
 def sensitivity_error(system: Channel, what: str) -> NumericError:
     """Give the error for a result that is too sensitive to the rounding of the cells."""
-    return NumericError(f"{what} is too sensitive to rounding in the cells. {_advice(system)}")
+    return NumericError(f"{what} is too sensitive to rounding in the cells. {advice(system)}")

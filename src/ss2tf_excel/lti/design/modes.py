@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ss2tf_excel.lti.channels import channel_of
 from ss2tf_excel.lti.channels.channel import RootKind
 from ss2tf_excel.lti.models import Model, StateSpace
@@ -25,8 +23,7 @@ OBSERVER = Wording("observable", "no noise from Q drives {}")
 
 def locate_modes(A: Reals, dt: float | None) -> Locations:
     """Give the region of each eigenvalue of a matrix. Refuses unverified eigenvalues."""
-    ends = np.zeros((len(A), 1))
-    system = channel_of(StateSpace(Model(A, ends, ends.T, np.zeros((1, 1))), dt))
+    system = channel_of(StateSpace(Model.unforced(A), dt))
     verified_roots(system, RootKind.POLES)
     return locate(system, RootKind.POLES)
 

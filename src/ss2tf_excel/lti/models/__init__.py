@@ -39,6 +39,12 @@ class Model(NamedTuple):
     D: Reals
 
     @classmethod
+    def unforced(cls, A: Reals) -> "Model":
+        """Give a state matrix one input and one output, both of which are 0."""
+        ends = np.zeros((len(A), 1))
+        return cls(A, ends, ends.T, np.zeros((1, 1)))
+
+    @classmethod
     def of_gains(cls, D: Reals) -> "Model":
         """Give a model with no states."""
         return cls(np.zeros((0, 0)), np.zeros((0, D.shape[1])), np.zeros((len(D), 0)), D)

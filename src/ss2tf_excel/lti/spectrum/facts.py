@@ -1,11 +1,13 @@
-"""The facts about a system that SYS.INFO and SYS.ZPK list."""
+"""The facts about a system that SYS.INFO, SYS.ZPK and SYS.MODES list."""
 
 import math
 
 import numpy as np
 
 from ss2tf_excel.lti.channels.channel import Channel, RootKind
+from ss2tf_excel.lti.numerics import Reals
 from ss2tf_excel.lti.spectrum.location import locate, without_noise
+from ss2tf_excel.lti.spectrum.participation import participation
 from ss2tf_excel.lti.spectrum.stability import verified_roots
 
 
@@ -14,16 +16,31 @@ def modes(system: Channel, kind: RootKind) -> list[list[float]]:
 
     NaN stands for the damping at DC, which has no value, and for a root that is not verified.
     """
+    rows = _described(system, kind)
+    return [rows[i].tolist() for i in _slowest_first(rows)]
+
+
+def modes_with_participation(system: Channel) -> Reals:
+    """Give the rows of `modes` for the poles, each followed by every state's share in the mode."""
+    rows = _described(system, RootKind.POLES)
+    return np.hstack([rows, participation(system)])[_slowest_first(rows)]
+
+
+def _described(system: Channel, kind: RootKind) -> Reals:
     found, s = system.roots(kind), locate(system, kind).in_s_plane(system.dt)
     values, damping = without_noise(found.values), np.where(np.isinf(s.real), 1.0, -s.real / abs(s))
     rows = np.column_stack([values.real, values.imag, abs(s), damping])
     rows[list(found.unverified)] = np.nan
+    return rows
+
+
+def _slowest_first(rows: Reals) -> list[int]:
     # Twelve digits decide the order, so that rounding does not, and pairs stay side by side.
     keys = [
         (float(f"{w:.11e}"), float(f"{x:.11e}"), -y)
         for x, y, w, _ in np.nan_to_num(rows, nan=math.inf).tolist()
     ]
-    return [rows[i].tolist() for i in sorted(range(len(rows)), key=keys.__getitem__)]
+    return sorted(range(len(rows)), key=keys.__getitem__)
 
 
 def least_damping(system: Channel) -> float | None:

@@ -22,6 +22,7 @@ from ss2tf_excel.cells.reading.model import shapes
 from ss2tf_excel.cells.reading.model.shapes import Matrices, Wanted
 from ss2tf_excel.cells.reading.system import systems
 from ss2tf_excel.cells.reading.system.choice import select
+from ss2tf_excel.cells.reading.system.layouts import block_labels
 from ss2tf_excel.cells.text import NotANumber, labels
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.models import MAX_STATES, Model, StateSpace
@@ -77,6 +78,23 @@ def read_matrices(ranges: Ranges, input: object, output: object) -> Model:
     wanted = _wanted(input, "input", one=True), _wanted(output, "output", one=False)
     form = StateSpace(Model(*shapes.agreeing(*ranges, *wanted)))
     return as_state_space(select(Rational(form), input, output, ranges=True).form).model
+
+
+def read_state_matrix(A: object, dt: object) -> tuple[StateSpace, list[str]]:
+    """Read a square range or a block, for its states alone. Give their names too."""
+    grid, sample_time = without_blank_end(rectangle(A, "A")), options.sample_time(dt)
+    if recognise(grid).kind in (Kind.BLOCK, Kind.DELAYED_LOOP):
+        form = as_state_space(systems.read_system(A, "A", dt=sample_time).plain("A").form)
+        if form.is_gain:
+            raise InputError("A is a block with no states, so it has no modes")
+        return form, block_labels(form.model.states, "u", 0)
+    if len(grid) == 1 == len(grid[0]) and systems.is_text_of_system(grid[0][0]):
+        raise InputError(
+            "A is a transfer function, which has no states. For its poles, use SYS.ZPK"
+        )
+    matrix, names = shapes.state_matrix(A)
+    names = names or block_labels(len(matrix), "u", 0)
+    return StateSpace(Model.unforced(matrix), sample_time), names
 
 
 @contextmanager

@@ -73,6 +73,20 @@ def count_states(A: object, B: object) -> int:
     return _states(_without_spacers(a, b, b))
 
 
+def state_matrix(A: object) -> tuple[Reals, list[str] | None]:
+    """Read A alone. Give it with the names of its states, if its labels name them all."""
+    given = _read(A, "A")
+    a = _without_spacers(given, given, given)
+    states = _states(a)
+    _check_order({"A's rows": a.names[0], "A's columns": a.names[1]})
+    beside, above = a.written_names
+    at_left = [list(map(labels.without_derivative, line)) for line in beside if a.labelled[1]]
+    lines = [*map(list, above), *at_left[:1]]
+    complete = [line for line in lines if len(line) == len(set(line)) == states]
+    # A line that stands both above and beside the numbers holds names, and not units.
+    return a.filled(states, states), max(complete, key=complete.count, default=None)
+
+
 def read_beside_model(value: object, name: str, most: int, unit: str) -> Block:
     """Read a range that goes with a block, such as a weight, gains or a signal.
 

@@ -19,7 +19,7 @@ _DELAY = r"(?:(?:input|output|io|time|transport|loop)[-_ ]?)?delay|dead[-_ ]?tim
 _LAST_ROW = re.compile(rf"(?:(?P<{DT}>{_SAMPLE_TIME})|(?P<{DELAY}>{_DELAY}))(?:{_UNIT})?\s*[=:]?")
 _FOR_A_LOG = "To get a model from a logged test, use SYS.FIT"
 _INSTEAD = {  # what to write in place of a range that is no system
-    Kind.STATE_MATRIX: "Make a system of it with SYS.SS(A,B,C,D)",
+    Kind.STATE_MATRIX: "Make a system of it with SYS.SS(A,B,C,D), or list its modes with SYS.MODES",
     Kind.LOG: _FOR_A_LOG,
     Kind.TIME_RESPONSE: f"Give the system that it describes. {_FOR_A_LOG}",
     Kind.TABLE_IN_ROWS: f"Turn it into columns with TRANSPOSE. {_FOR_A_LOG}",

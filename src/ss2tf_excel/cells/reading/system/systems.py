@@ -77,7 +77,7 @@ def _read_body(
     known, no_delay = _parameters(parameters, cell), flint.fmpq()
     if kind is Kind.BLOCK:
         return StateSpace(layouts.read_state_space(grid, name), dt), no_delay
-    if isinstance(cell, str) and (constructors.is_call(cell) or _is_expression(cell)):
+    if isinstance(cell, str) and is_text_of_system(cell):
         with expression.located(name):
             return _from_text(cell, known, dt, name)
     if cell is not None and (not isinstance(cell, str) or text.is_number(cell)):
@@ -174,6 +174,11 @@ def read_states(value: object) -> StateSpace:
     if form.is_gain:
         raise InputError("system has no states. Give SYS.SS its A, B and C")
     return form
+
+
+def is_text_of_system(cell: object) -> bool:
+    """Tell text in s, or in one of MATLAB's forms, from a number or a pasted matrix."""
+    return isinstance(cell, str) and (constructors.is_call(cell) or _is_expression(cell))
 
 
 def _is_expression(cell: str) -> bool:
