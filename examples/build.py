@@ -4,7 +4,17 @@ import sys
 from datetime import datetime
 from pathlib import Path
 
-from sheets import charts, design, linked, motor, pendulum, process, self_check, tour
+from sheets import (
+    charts,
+    design,
+    linked,
+    motor,
+    operating_points,
+    pendulum,
+    process,
+    self_check,
+    tour,
+)
 from xlsxwriter import Workbook
 
 from ss2tf_excel.workbook.commands import recalculate
@@ -12,6 +22,7 @@ from ss2tf_excel.workbook.commands import recalculate
 BOOKS = {
     "tour": tour.write,
     "dc-motor": motor.write,
+    "operating-points": operating_points.write,
     "design": design.write,
     "pendulum": pendulum.write,
     "process": process.write,

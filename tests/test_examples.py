@@ -207,3 +207,44 @@ def test_the_process_is_fitted_and_its_knob_trades_speed_for_margin(folder):
     assert values(book, "B19") == pytest.approx(90 - np.degrees(1 / 2))
     edit(book, '<v>1</v></c><c r="C12"', '<v>3</v></c><c r="C12"')
     assert values(fresh(book), "B19") == pytest.approx(90 - np.degrees(1 / 4))
+
+
+def yaw_damper(speed, density, gain):
+    """Give the made-up jet's state matrix, and its damper's loop."""
+    force = density * speed**2 / 2 * 22
+    side, roll, yaw = force / 6000 / speed, force * 11 / 14000, force * 11 / 40000
+    rates = np.array([1, 5.5 / speed, 5.5 / speed, 0])
+    A = [
+        [-0.7 * side, 0, -1, 9.81 / speed],
+        roll * rates * [-0.12, -0.45, 0.14, 0],
+        yaw * rates * [0.12, -0.02, -0.2, 0],
+        [0, 1, 0, 0],
+    ]
+    plant = control.ss(A, [0.14 * side, 0.015 * roll, -0.075 * yaw, 0], [0, 0, 1, 0], 0)
+    return np.array(A), plant * control.tf([-3 * gain, 0], np.polymul([3, 1], [0.05, 1]))
+
+
+@pytest.mark.parametrize("gain", [0.8, 0.3])
+def test_the_summary_follows_each_operating_point(folder, gain):
+    edit(
+        folder / "operating-points.xlsx", '<v>0.8</v></c><c r="C21"', f'<v>{gain}</v></c><c r="C21"'
+    )
+    book = fresh(folder / "operating-points.xlsx")
+    conditions = (65, 1.225), (130, 0.909), (210, 0.466), (170, 0.311)
+    rows = values(book, "B5:F8")
+    for (frequency, alone, damped, _, margin), condition in zip(rows, conditions, strict=True):
+        A, loop = yaw_damper(*condition, gain)
+        poles, closed = np.linalg.eigvals(A), control.feedback(loop).poles()
+        assert frequency == pytest.approx(poles.imag.max())
+        assert [alone, damped] == pytest.approx([min(-p.real / abs(p)) for p in (poles, closed)])
+        _, angles, _, _, crossovers, _ = control.stability_margins(loop, returnall=True)
+        assert margin == pytest.approx(min(np.radians(angles % 360) / crossovers))
+    assert values(book, "D10") == min(row[2] for row in rows)
+    assert values(book, "F10") == min(row[4] for row in rows)
+    sheets = reader.read(book).book.sheets
+    assert all(sheets[f"fc {k}"].formulas == sheets["fc 1"].formulas for k in (2, 3, 4))
+
+
+def test_the_worst_margin_of_an_unstable_damper_is_no_number(folder):
+    edit(folder / "operating-points.xlsx", '<v>0.8</v></c><c r="C21"', '<v>-2</v></c><c r="C21"')
+    assert values(fresh(folder / "operating-points.xlsx"), "E10:F10") == [["#N/A", "#N/A"]]

@@ -10,6 +10,7 @@ from ss2tf_excel.workbook.xlsx import reader
 from ss2tf_excel.workbook.xlsx.package import tag
 
 _SIZE = {"width": 430, "height": 290}
+_COLOURS = BLUE, ORANGE, "#009E73", "#CC79A7"
 
 
 def _axis(name: str) -> dict[str, object]:
@@ -45,6 +46,19 @@ def root_locus(
     page.sheet.insert_chart(cell, chart)
 
 
+def pole_map(page: Page, cell: str, poles: dict[str, tuple[str, ...]]) -> None:
+    """Mark each named set of poles, given by the ranges of their real and imaginary parts."""
+    chart = page.book.add_chart({"type": "scatter"})
+    for (name, (x, y)), colour in zip(poles.items(), _COLOURS, strict=False):
+        marker = {"type": "x", "size": 8, "border": {"color": colour}, "fill": {"none": True}}
+        chart.add_series({"name": name, "categories": x, "values": y, "marker": marker})
+    chart.set_title({"name": "Pole map", "name_font": {"size": 12}})
+    chart.set_x_axis(_axis("real"))
+    chart.set_y_axis(_axis("imaginary"))
+    chart.set_size(_SIZE)
+    page.sheet.insert_chart(cell, chart)
+
+
 def curves(
     page: Page,
     cell: str,
@@ -58,7 +72,7 @@ def curves(
 ) -> None:
     """Draw lines against x. The one that `dots` names is drawn as points. y starts at `lowest`."""
     chart = page.book.add_chart({"type": "scatter", "subtype": "straight"})
-    for (name, y), colour in zip(lines.items(), (BLUE, ORANGE), strict=False):
+    for (name, y), colour in zip(lines.items(), _COLOURS, strict=False):
         paint = {"color": colour}
         look = {"line": paint | {"width": 1.75}}
         if name == dots:
