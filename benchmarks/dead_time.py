@@ -32,14 +32,20 @@ def plain(num: list[float], den: list[float]) -> None:
     control.step_info(control.feedback(loop))
 
 
-def fit_seconds(samples: int, model: str) -> float:
+def fit_seconds(samples: int, model: str, defects: bool = False, rows: int = 0) -> float:
+    """Time a noisy step, perhaps with a drift and a spike, and with blanks up to `rows` rows."""
     times = np.linspace(0, 100, samples)
     noise = 0.05 * np.random.default_rng(0).standard_normal(samples)
-    log = times, 1.0 * (times > 10), noise - 2 * np.expm1(-np.maximum(times - 15, 0) / 10)
-    cells = [column[:, None].tolist() for column in log]
+    since = np.maximum(times - 15, 0)
+    outputs = noise + (since / 40 if model == "integrator" else -2 * np.expm1(-since / 10))
+    if defects:
+        outputs += times / 100
+        outputs[samples // 2] = -50
+    log = times, 1.0 * (times > 10), outputs
+    cells = [column[:, None].tolist() + [[None]] * (rows - samples) for column in log]
     RESULTS.clear()
     seconds = common.seconds(udfs.sys_fit, *cells, model)
-    assert len(udfs.sys_fit(*cells, model)) > 2
+    assert (len(udfs.sys_fit(*cells, model)) > 2) == (samples <= 100_000)
     return seconds
 
 
@@ -56,3 +62,8 @@ if __name__ == "__main__":
     fit_seconds(100, "first order")
     for model in "first order", "second order", "integrator":
         common.row([model, *(fit_seconds(n, model) for n in sizes)])
+        with_defects = (fit_seconds(n, model, defects=True) for n in sizes)
+        common.row([f"{model}, with a drift and a spike", *with_defects])
+    common.heading("SYS.FIT of whole columns", "seconds")
+    for samples in 1000, 2**20:
+        common.row([f"{samples:,} samples", fit_seconds(samples, "first order", rows=2**20)])

@@ -34,7 +34,7 @@ ARGUMENTS = {
     "SYS.FEEDBACK": "forward back sign",
     "SYS.C2D": "system dt method prewarp",
     "SYS.SECTIONS": "system dt method prewarp precision",
-    "SYS.FIT": "times input output model",
+    "SYS.FIT": "times input output model before unit show",
     "SYS.BODE": "system frequencies unit input output",
     "SYS.STEP": "system times input output",
     "SYS.IMPULSE": "system times input output",

@@ -95,14 +95,16 @@ def test_the_job_with_dead_time_and_its_tuning_rules(tmp_path):
         response = 20 + 2 * -math.expm1(-max(t - 10, 0) / 10)
         sheet |= {f"A{t + 2}": t, f"B{t + 2}": int(t >= 5), f"C{t + 2}": response}
     sheet |= {cell: text for cell, text, _ in steps_of("docs/dead-time.md")[1]}
-    rules = re.findall(r"\| `(\S*T/\S*)` \|", PAGES[ROOT / "docs" / "dead-time.md"])
+    rules = re.findall(r"\| `(\S*K\S*s\S*)` \|", PAGES[ROOT / "docs" / "dead-time.md"])
     for row, rule in enumerate(rules, 1):
-        loop = f'SYS.SERIES(SYS.TF("{rule}",F2#),F9#)'
+        plant = "F9#" if "T" in rule else 'SYS.TF("K*exp(-L*s)/s",F2#)'
+        loop = f'SYS.SERIES(SYS.TF("{rule}",F2#),{plant})'
         sheet[f"P{row}"] = f'=SYS.GET(SYS.FEEDBACK({loop}),"overshoot")'
     report = recalculate(write(tmp_path / "book.xlsx", sheet))
     assert not report.failures + report.doubts and values(report.output, "J13") == "Time plot"
     assert values(report.output, "K9") == pytest.approx(math.pi)
-    assert [round(x) for [x] in values(report.output, "P1:P3")] == [4, 0, 58]
+    assert [round(x) for [x] in values(report.output, "P1:P4")] == [4, 0, 58, 28]
+    assert values(report.output, "R2") == "Time plot"
 
 
 @pytest.mark.parametrize(

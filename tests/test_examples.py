@@ -9,6 +9,7 @@ import numpy as np
 import openpyxl
 import pytest
 from scipy import linalg, signal
+from scipy.optimize import curve_fit
 from support.books import edit, parts, values
 from support.models import ROOT
 
@@ -200,9 +201,21 @@ def test_the_self_check_fails_throughout_without_the_add_in(folder, monkeypatch)
 def test_the_process_is_fitted_and_its_knob_trades_speed_for_margin(folder):
     book = fresh(folder / "process.xlsx")
     [K], [T], [L], _, [rms] = values(book, "B5:B9")
-    assert pytest.approx((1.8, 22 + 70 + 9), rel=0.02) == (K, T + L) and rms < 0.2
-    logged, fitted = np.transpose(values(book, "C5:D105", "Log"))
-    assert np.sqrt(np.mean((logged - fitted) ** 2)) == pytest.approx(rms, rel=1e-6)
+    assert pytest.approx(1.8, rel=0.02) == K and rms < 0.2
+    time, logged = np.transpose(
+        [row for row in values(book, "E5:F165", "Log") if row[1] not in ("#N/A", 51.3)]
+    )
+
+    def response(time, K, T, L, y0, drift):
+        steps = 1 - np.exp(-np.maximum(time[:, None] - [150, 600] - L, 0) / T)
+        return y0 + drift * time + K * steps @ [10, -6]
+
+    dips = [curve_fit(response, time, logged, [1.8, 70, L, 55, 0])[0] for L in (21, 27, 33, 39)]
+    best = min(dips, key=lambda found: np.linalg.norm(response(time, *found) - logged))
+    assert pytest.approx(best[:3], rel=1e-4) == [K, T, L]
+    assert f"drift of {best[-1]:.2g}" in values(book, "C9") and "1 spike" in values(book, "C9")
+    misses = sorted(abs(y - fit) for y, fit in values(book, "F5:G165", "Log") if y != "#N/A")
+    assert np.sqrt(np.mean(np.square(misses[:-1]))) == pytest.approx(rms, rel=1e-6)
     # The controller cancels the lag, which leaves exp(−Ls) / ((smoothness + 1) L s).
     assert values(book, "B19") == pytest.approx(90 - np.degrees(1 / 2))
     edit(book, '<v>1</v></c><c r="C12"', '<v>3</v></c><c r="C12"')

@@ -1,14 +1,17 @@
 """process.xlsx: from a logged step test to a tuned loop with true dead time."""
 
+from datetime import datetime, timedelta
+
 import numpy as np
 from xlsxwriter import Workbook
 
 from sheets import charts
 from sheets.page import Page
 
-_SAMPLES = 101
+_SAMPLES = 161
 _LAST = 4 + _SAMPLES  # the last row of the log
-_LOOP = "SYS.SERIES($G$13#,$G$8#)"
+_LOG = ",".join(f"Log!{letter}4:{letter}{_LAST}" for letter in "ABC")
+_LOOP = "SYS.SERIES($G$13#,$G$5#)"
 _FACTS = {
     "Loop": (
         _LOOP,
@@ -24,7 +27,7 @@ _FACTS = {
         f"SYS.FEEDBACK({_LOOP})",
         {"rise time": "s", "settling time": "s", "overshoot": "%"},
     ),
-    "Load": ("SYS.FEEDBACK($G$8#,$G$13#)", {"peak": "°C per %", "transient time": "s"}),
+    "Load": ("SYS.FEEDBACK($G$5#,$G$13#)", {"peak": "°C per %", "transient time": "s"}),
 }
 
 
@@ -33,15 +36,13 @@ def write(book: Workbook) -> None:
         book,
         "Tuning",
         "A heat exchanger with dead time, under PI control",
-        "The log is simulated, not measured. Change the yellow cell: "
-        "smaller is faster, and larger is more robust.",
+        "The log is made up. Change the yellow cell: smaller is faster, and larger is more robust.",
         first=19,
     )
     page.sheet.set_column("D:E", 15)
     page.sheet.set_column("F:F", 3)
     page.text("A4", "Fit to the log")
-    columns = ",".join(f"Log!{letter}4:{letter}{_LAST}" for letter in "ABC")
-    page.spill("A5", f"=SYS.FIT({columns})", (5, 1), "plain")
+    page.spill("A5", f"=SYS.FIT({_LOG})", (5, 1), "plain")
     page.cells("B5", [[""]] * 5, "fact")
     page.text("A11", "Tuning (Skogestad's SIMC rule)")
     page.text("A12", "smoothness", "plain")
@@ -51,8 +52,8 @@ def write(book: Workbook) -> None:
     page.cells("B13", [["=B6/(B5*(B12+1)*B7)"], ["=MIN(B6,4*(B12+1)*B7)"]], "fact")
     page.cells("C13", [[" % per °C"], [" s"]], "note")
 
-    page.text("G7", "Plant")
-    page.spill("G8", '=SYS.TF("K*exp(-L*s)/(T*s+1)",A5#)', (3, 2))
+    page.text("G4", "Plant")
+    page.spill("G5", '=SYS.TF("K*exp(-L*s)/(T*s+1)",A5#)', (3, 2))
     page.text("G12", "Controller")
     page.spill("G13", '=SYS.TF("Kc*(1+1/(Ti*s))",A13:B14)', (2, 2))
     top = 17
@@ -73,24 +74,28 @@ def _log(book: Workbook, tuning: Page) -> None:
     page = Page(
         book,
         "Log",
-        "A simulated step test",
-        "1.8 exp(-22s) / ((70s + 1)(9s + 1)), with noise of 0.15 °C. "
-        "The valve steps up, and then part of the way back.",
+        "A made-up step test, as a historian exports it",
+        "1.8 exp(-22s) / ((70s + 1)(9s + 1)), with noise, a drift, a status word and a dropout. "
+        "The valve is stored only when it moves.",
+        first=20,
     )
-    time = 8.0 * np.arange(_SAMPLES)
-    valve = 40.0 + 10 * (time >= 40) - 6 * (time >= 480)
+    time = 6.0 * np.arange(_SAMPLES)
+    valve = 40.0 + 10 * (time >= 150) - 6 * (time >= 600)
     since = np.maximum(time[:, None] - time[1:] - 22, 0)
     step = 1 - (70 * np.exp(-since / 70) - 9 * np.exp(-since / 9)) / 61
     # The old generator gives the same numbers in every version of NumPy.
     noise = 0.15 * np.random.RandomState(0).standard_normal(_SAMPLES)
-    temperature = (55 + 1.8 * step @ np.diff(valve) + noise).round(2)
-    page.cells("A4", [["time (s)", "valve (%)", "outlet (°C)", "fit (°C)"]], "column")
-    page.cells("A5", np.transpose([time, valve, temperature]).tolist(), "input")
-    # Sampling with a hold keeps the valve still between samples, as the fit does.
-    model = f"SYS.SIMULATE(SYS.C2D(Tuning!$G$8#,A6-A5),B5:B{_LAST}-B5)"
-    page.spill("D5", f"=Tuning!$B$8+DROP({model},1,1)", (_SAMPLES, 1), "fact")
-    time, logged, fitted = (f"=Log!${letter}$5:${letter}${_LAST}" for letter in "ACD")
-    lines = {"simulated log": logged, "fit": fitted}
+    outlet = (55 + 1.8 * step @ np.diff(valve) + 0.006 * time + noise).round(2).tolist()
+    outlet[70], outlet[88] = "I/O Timeout", 51.3
+    start = datetime(2025, 2, 27, 23, 52)
+    stamps = [f"{start + timedelta(seconds=second):%Y-%m-%d %H:%M:%S}" for second in time]
+    moves = np.diff(valve, prepend=0) != 0
+    stored = [level if moved else "" for level, moved in zip(valve.tolist(), moves, strict=True)]
+    page.cells("A4", [["Timestamp", "TC101.OP", "TC101.PV"]], "column")
+    page.cells("A5", list(zip(stamps, stored, outlet, strict=True)), "input")
+    page.spill("E4", f'=SYS.FIT({_LOG},,,,"curve")', (_SAMPLES + 1, 3), "fact")
+    time, logged, fitted = (f"=Log!${letter}$5:${letter}${_LAST}" for letter in "EFG")
+    lines = {"made-up log": logged, "fit": fitted}
     charts.curves(
         tuning,
         "K2",
@@ -98,7 +103,7 @@ def _log(book: Workbook, tuning: Page) -> None:
         time,
         lines,
         ("time (s)", "outlet (°C)"),
-        dots="simulated log",
+        dots="made-up log",
         lowest=50,
     )
 

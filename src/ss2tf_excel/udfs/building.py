@@ -5,14 +5,16 @@ from ss2tf_excel.cells.ranges.grid import is_omitted
 from ss2tf_excel.cells.reading import options
 from ss2tf_excel.cells.reading.design import sampling
 from ss2tf_excel.cells.reading.model.matrices import read_ranges
-from ss2tf_excel.cells.reading.signals.log import read_log
+from ss2tf_excel.cells.reading.signals.clock import SECONDS_IN
+from ss2tf_excel.cells.reading.signals.log import read_earlier_input, read_log
 from ss2tf_excel.cells.reading.system.choice import select
 from ss2tf_excel.cells.reading.system.systems import read_one_input, read_parts, read_system
-from ss2tf_excel.cells.writing import layout, tables
+from ss2tf_excel.cells.writing import fitted, layout
 from ss2tf_excel.lti.analysis.connections import feedback, parallel, series
 from ss2tf_excel.lti.channels import as_transfer_function
 from ss2tf_excel.lti.delay.sampling import discretize_delayed, in_samples
-from ss2tf_excel.lti.identification.fit import Process, fit
+from ss2tf_excel.lti.identification.fit import fit
+from ss2tf_excel.lti.identification.process import Process
 from ss2tf_excel.lti.models.realization import as_state_space
 from ss2tf_excel.lti.systems import Rational, System
 from ss2tf_excel.lti.transform.sections import Precision, sections
@@ -115,17 +117,31 @@ def sys_sections(
 
 
 @worksheet_function(
-    times="The times of a logged test: a row or column, perhaps under a heading.",
-    input="The input at each time. It is held until the next, and is steady at the start.",
-    output="The measured output at each time. A blank is left out of the fit.",
+    times="The times of a logged test: numbers, Excel's dates and times, or stamps in text.",
+    input="The input at each time. It is held until the next, and a blank repeats it.",
+    output="The measured output at each time. A blank, an error or a status word is left out.",
     model='"first order" (default), "second order" or "integrator". Each has a dead time.',
+    before="The input's value before the first row, for a log that starts at the step.",
+    unit='"s", "min" or "h": the unit wanted for T and L, if the times are dates or stamps.',
+    show='"parameters" (default), or "curve" for the measured and fitted output at each time.',
 )
-def sys_fit(times: object, input: object, output: object, model: object) -> Rectangle:
+def sys_fit(
+    times: object,
+    input: object,
+    output: object,
+    model: object,
+    before: object,
+    unit: object,
+    show: object,
+) -> Rectangle:
     """Fits a process with dead time to a logged test, giving parameters such as K, T and L for
-    SYS.TF."""
+    SYS.TF. It leaves out spikes, and allows for a drift or an unsteady start."""
     process = options.member(model, "model", Process.FIRST_ORDER)
-    clock, inputs, outputs = read_log(times, input, output)
-    return tables.fitted(fit(clock, inputs, outputs, process))
+    shown = options.word(show, "show", ("parameters", "curve"))
+    earlier = read_earlier_input(before)
+    log = read_log((times, input, output), earlier, options.word(unit, "unit", (*SECONDS_IN,)))
+    found = fit(log.times, log.inputs, log.outputs, process, earlier)
+    return fitted.curve(found, log) if shown == "curve" else fitted.parameters(found, log)
 
 
 def _parts(*given: object) -> dict[str, System]:

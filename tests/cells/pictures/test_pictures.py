@@ -261,3 +261,12 @@ def test_stacked_modes_make_a_pole_map(A, dt, unit, shown):
     expected = [complex(*row[:2]) for row in modes[1:]] * 2
     assert poles[np.isfinite(poles)].tolist() == expected
     assert any(len(line.get_xdata()) > 100 for line in lines) == bool(dt)
+
+
+def test_a_fitted_curve_is_points_and_a_line(shown):
+    curve = [["time", "measured", "fitted"], *([t, y, y + 0.5] for t, y in LOG)]
+    assert sys_plot(curve) == [["Time plot"]]
+    [axes] = shown[0].axes
+    assert [line.get_linestyle() for line in axes.lines] == ["None", "-"]
+    assert axes.lines[1].get_ydata().tolist() == [y + 0.5 for _, y in LOG]
+    assert legend(shown[0]) == ["measured", "fitted"] and axes.get_xlabel() == "Time"

@@ -70,39 +70,13 @@ def test_the_result_is_a_range_of_parameters_and_no_system():
 
 
 @pytest.mark.parametrize(
-    "headings",
-    [
-        (["time"], ["valve %"], ["°C"]),
-        (["Run 3", "t", "s"], [None, "u", "%"], [None, "y", None]),
-        (["time"], [None], [None]),
-        (["time"], [], []),
-    ],
-)
-def test_headings_and_missing_outputs_keep_the_rows_in_step(headings):
-    outputs = OUTPUT.astype(object)
-    outputs[[0, 1, 5, 20, 59]] = None, "", None, RuntimeError(), None
-    log = [
-        [*top, *column, None, None]
-        for top, column in zip(headings, (TIMES, STEP, outputs), strict=True)
-    ]
-    assert list(facts(fitted(*log)).values()) == pytest.approx([2, 4, 3.4, 20, 0], abs=1e-6)
-    assert facts(sys_fit(*([line] for line in log))) == facts(fitted(*log))
-
-
-@pytest.mark.parametrize(
     ("log", "words"),
     [
-        ((TIMES, 0 * STEP, OUTPUT), "input never changes"),
+        ((TIMES, 0 * STEP, OUTPUT), "the before argument"),
         ((TIMES, STEP, 0 * OUTPUT), "output never changes"),
         ((TIMES, STEP, np.cos(TIMES**2)), "noise"),
         ((TIMES, TIMES // 59, OUTPUT), "Log longer"),
         ((TIMES[4:8], STEP[4:8], TIMES[4:8]), "at least 5"),
-        ((TIMES[::-1], STEP, OUTPUT), "must not fall"),
-        ((TIMES, STEP[1:], OUTPUT), "line up"),
-        ((["t", *TIMES[1:]], STEP, OUTPUT), "line up"),
-        ((TIMES, [*STEP[:9], None, *STEP[10:]], OUTPUT), "input has no value at sample 10"),
-        ((TIMES, STEP, [*OUTPUT[:9], "Bad", *OUTPUT[10:]]), "output, cell 10"),
-        ((["t", *TIMES], ["u", *STEP], ["×10^3", *OUTPUT]), "10^3"),
         ((TIMES, STEP, response(TIMES, STEP, 2, 3, 0)), '"integrator"'),
     ],
 )

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 
+from ss2tf_excel.cells import FITTED_CURVE
 from ss2tf_excel.cells.pictures.plane import in_plane, plane_axes, views
 from ss2tf_excel.cells.pictures.style import GUIDE, plain_text
 from ss2tf_excel.cells.pictures.tables import Picture, Table
@@ -158,7 +159,8 @@ def _time_axes(panels: list[Axes], tables: list[Table]) -> None:
         up = textwrap.shorten(", ".join(names), _LONGEST_LABEL, placeholder="…")
         axes.margins(x=0.02)
     else:
-        across, up = "Time (s)", "Response"
+        is_fit = any(FITTED_CURVE[-1] in table.headings for table in tables)  # in the log's units
+        across, up = ("Time", "Output") if is_fit else ("Time (s)", "Response")
         axes.margins(x=0)
     axes.set_xlabel(across, **plain_text())
     axes.set_ylabel(up, **plain_text())

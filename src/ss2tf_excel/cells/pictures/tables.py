@@ -7,7 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ss2tf_excel.cells import IN_FREQUENCY, IN_PLANE, IN_TIME, MODES, MODES_IN_HERTZ, ROOTS, text
+from ss2tf_excel.cells import (
+    FITTED_CURVE,
+    IN_FREQUENCY,
+    IN_PLANE,
+    IN_TIME,
+    MODES,
+    MODES_IN_HERTZ,
+    ROOTS,
+    text,
+)
 from ss2tf_excel.cells.ranges import kinds
 from ss2tf_excel.cells.ranges.grid import (
     Grid,
@@ -71,6 +80,7 @@ def read_tables(arguments: Sequence[object]) -> tuple[Picture, list[Table]]:
         for suffix, table, name in zip(("", 2, 3, 4), arguments[::2], arguments[1::2], strict=True)
         if not (suffix and is_omitted(table, one_cell=True))
     ]
+    tables = [part for table in tables for part in _parts(table)]
     pictures = list(dict.fromkeys(t.kind for t in tables if t.kind)) or [Picture.TIME]
     if Picture.LOCUS in pictures and Picture.ROOTS in pictures:
         pictures.remove(Picture.ROOTS)  # The roots are marked on the locus.
@@ -87,6 +97,22 @@ def read_tables(arguments: Sequence[object]) -> tuple[Picture, list[Table]]:
     if kind is Picture.BODE and not any((t.columns[0] > 0).any() for t in tables):
         raise InputError("a Bode plot needs a frequency above 0, as its axis is logarithmic")
     return kind, tables
+
+
+def _parts(table: Table) -> list[Table]:
+    """Split a fitted curve into its points and its line. Any other table stays whole."""
+    if tuple(table.headings) != FITTED_CURVE:
+        return [table]
+    return [
+        Table(
+            table.kind,
+            f"{table.name} {heading}".strip(),
+            [FITTED_CURVE[0], heading],
+            table.columns[[0, j]],
+            is_measured=heading == "measured",
+        )
+        for j, heading in enumerate(FITTED_CURVE[1:], 1)
+    ]
 
 
 def _read_name(value: object, argument: str) -> str:

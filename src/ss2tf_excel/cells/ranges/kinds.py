@@ -6,7 +6,16 @@ from enum import Enum
 from itertools import pairwise
 from typing import NamedTuple
 
-from ss2tf_excel.cells import IN_PLANE, IN_TIME, MODES, MODES_IN_HERTZ, ROOTS, SECTIONS, text
+from ss2tf_excel.cells import (
+    FITTED_CURVE,
+    IN_PLANE,
+    IN_TIME,
+    MODES,
+    MODES_IN_HERTZ,
+    ROOTS,
+    SECTIONS,
+    text,
+)
 from ss2tf_excel.cells.ranges import borders
 from ss2tf_excel.cells.ranges.grid import Grid, is_blank, is_empty
 from ss2tf_excel.cells.text import headings, labels
@@ -55,6 +64,7 @@ _OUR_WORDS = {
     ROOTS[:3]: Kind.ROOTS,
     IN_TIME: Kind.TIME_RESPONSE,
     (IN_TIME[0], "y1"): Kind.TIME_RESPONSE,
+    FITTED_CURVE: Kind.TIME_RESPONSE,
     IN_PLANE: Kind.COMPLEX_RESPONSE,
     SECTIONS: Kind.SECTIONS,
     ("gain", "real 1"): Kind.LOCUS,

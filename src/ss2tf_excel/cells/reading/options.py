@@ -35,14 +35,14 @@ def show(cell: object) -> str:
 
 
 def word(value: object, name: str, choices: tuple[str, ...]) -> str | None:
-    """Read one of some words, in any letter case."""
+    """Read one of some words, in any letter case, and perhaps with a hyphen for a space."""
     if value is None or (type(value) is str and value in choices):
         return value
     cell = single(value, name)
     if cell is None:
         return None
     for choice in choices:
-        if isinstance(cell, str) and text.clean(cell).lower() == choice.lower():
+        if isinstance(cell, str) and text.clean(cell).lower().replace("-", " ") == choice.lower():
             return choice
     *others, last = (f'"{choice}"' for choice in choices)
     raise InputError(f"{name} must be {', '.join(others)} or {last}, but it is {show(cell)}")

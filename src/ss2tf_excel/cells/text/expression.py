@@ -10,6 +10,7 @@ import flint
 from ss2tf_excel.cells import text
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.conversion.expression import (
+    EXTREMES,
     FUNCTIONS,
     LONGEST,
     VARIABLES,
@@ -193,11 +194,12 @@ class _Parser:
                 "tf or zpk must be the whole text, with plain rows in it, as in tf([1 2],[1 3 5]). "
                 "Otherwise write it in s",
             )
+        if written.lower() in EXTREMES and self._opens_a_list():
+            return Node(Operation.CALL, place, written.lower(), self._list(depth))
         if written not in (*FUNCTIONS, "pade"):
             if self.next.kind == "(" and _OTHER_FUNCTIONS.fullmatch(written.lower()):
-                raise TextError(
-                    place, f"there is no function {written}, only {', '.join(FUNCTIONS)} and pade"
-                )
+                known = ", ".join([*FUNCTIONS, *EXTREMES])
+                raise TextError(place, f"there is no function {written}, only {known} and pade")
             if self.next.kind == "(" and written.lower() in FUNCTIONS:
                 raise TextError(place, f"write the function {written} in lower case")
             return Node(Operation.NAME, place, written)
@@ -210,6 +212,23 @@ class _Parser:
             arguments.append(self.sum(depth + 1))
         self._close(opening)
         return Node(Operation.CALL, place, written, tuple(arguments))
+
+    def _opens_a_list(self) -> bool:
+        """Tell whether a bracket comes next, with a comma of its own in it."""
+        level = 0
+        for token in reversed(self._tokens):
+            level += {"(": 1, ")": -1}.get(token.kind, 0)
+            if level <= 0 or (level == 1 and token.kind == ","):
+                break
+        return level == 1 and token.kind == ","
+
+    def _list(self, depth: int) -> tuple[Node, ...]:
+        opening, entries = self.expect("("), [self.sum(depth + 1)]
+        while self.next.kind == ",":
+            self.expect(",")
+            entries.append(self.sum(depth + 1))
+        self._close(opening)
+        return tuple(entries)
 
     def _bracket(self, opening: _Token, depth: int) -> Node:
         if opening.text == "[":

@@ -22,8 +22,9 @@ from ss2tf_excel.errors import (
     WrongKind,
 )
 from ss2tf_excel.lti.analysis import analysis_of
+from ss2tf_excel.lti.analysis.ultimate import ULTIMATE, ultimate
 from ss2tf_excel.lti.frequency.bandwidth import GAIN_FACTS
-from ss2tf_excel.lti.frequency.margins import MARGINS
+from ss2tf_excel.lti.frequency.margins import MARGINS_AND_MS
 from ss2tf_excel.lti.models import StateSpace
 from ss2tf_excel.lti.models.staircase import staircase
 from ss2tf_excel.lti.numerics.rationals import rounded
@@ -36,7 +37,7 @@ from ss2tf_excel.lti.time.step_rules import ALL_STEP_FACTS
 
 Value = float | str | bool | None
 
-_IN_FAMILIES = MARGINS | GAIN_FACTS | ALL_STEP_FACTS
+_IN_FAMILIES = MARGINS_AND_MS | GAIN_FACTS | ALL_STEP_FACTS
 _OF_ALL_CHANNELS = "states", "stability", "least_damping", "controllable", "observable"
 _NAMES = (
     "closed_loop",
@@ -44,6 +45,7 @@ _NAMES = (
     "order_after_cancelling",
     "relative_degree",
     "dc_gain",
+    *ULTIMATE,
     *_OF_ALL_CHANNELS,
 )
 _LABELS = [name.replace("_", " ") for name in _NAMES]
@@ -66,7 +68,9 @@ def named_facts(
         # No sentence beneath, which would spill into the next row of a sweep.
         return [[refusal.kind(SENTENCE + str(refusal)) for _ in row] for row in asked]
     one = bool(wanted.difference(_OF_ALL_CHANNELS))
-    hint = OTHER_LOOPS_OPEN if wanted.intersection(["closed_loop", *MARGINS]) else ""
+    hint = (
+        OTHER_LOOPS_OPEN if wanted.intersection(["closed_loop", *MARGINS_AND_MS, *ULTIMATE]) else ""
+    )
     chosen = select(whole, input, output, one_input=one, one_output=one, hint=hint)
     found = _Facts(chosen, wanted, width)
     cells = {name: _cell(found, name, radians) for name in _NAMES if name in wanted}
@@ -142,6 +146,7 @@ class _Facts:
             "least_damping": lambda: facts.least_damping(rational_part()),
             "controllable": lambda: self._reaches_all(dual=False),
             "observable": lambda: self._reaches_all(dual=True),
+            **dict.fromkeys(ULTIMATE, lambda: ultimate(self._whole.plain("system"))[name]),
         }
         return ways[name]()
 
@@ -153,9 +158,9 @@ class _Facts:
         def wanted_of(family: Mapping[str, Fact]) -> Iterable[str]:
             return [other for other in family if other in self._wanted]
 
-        if name in MARGINS:
+        if name in MARGINS_AND_MS:
             _check_stable(self._analysis.closed_loop_stability(), "the closed loop")
-            return self._analysis.margins(wanted_of(MARGINS))
+            return self._analysis.margins(wanted_of(MARGINS_AND_MS))
         _check_stable(self._analysis.stability(), "the system")
         if name in GAIN_FACTS:
             return self._analysis.gain_facts(wanted_of(GAIN_FACTS))

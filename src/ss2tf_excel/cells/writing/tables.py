@@ -36,15 +36,6 @@ from ss2tf_excel.lti.time.propagation import sample_times
 from ss2tf_excel.lti.time.response import from_state
 from ss2tf_excel.lti.time.step_rules import STEP_FACTS, USUAL_BAND
 
-_MEANINGS = {
-    "K": "gain: the output's change per unit of input",
-    "T": "time constant",
-    "zeta": "damping ratio",
-    "L": "dead time",
-    "y0": "fitted output at the start",
-    "rms": "root mean square of the residuals",
-}
-
 
 def zpk(system: System, gap: Gap) -> Rectangle:
     """Lay out the gain, then the zeros, then the poles, then any delay."""
@@ -125,16 +116,6 @@ def locus(loop: Channel, gains: object) -> Rectangle:
 def step_table(system: System, band: object) -> Rectangle:
     analysis = analysis_of(system)
     return _facts(analysis, analysis.step_facts(read_band(band), STEP_FACTS), STEP_FACTS)
-
-
-def fitted(found: dict[str, float]) -> Rectangle:
-    """Lay out fitted parameters as a range that SYS.TF takes: name, value and meaning."""
-    meanings = (
-        _MEANINGS
-        if "T" in found
-        else _MEANINGS | {"K": "gain: the output's rate per unit of input"}
-    )
-    return layout.table([name, value, meanings[name]] for name, value in found.items())
 
 
 def read_band(band: object) -> float:

@@ -43,7 +43,7 @@ class Analysis(ABC):
 
     @abstractmethod
     def margins(self, names: Iterable[str]) -> Facts:
-        """Give some of MARGINS, for negative unit feedback."""
+        """Give some of LOOP_FACTS, for negative unit feedback."""
 
     @abstractmethod
     def why_withheld(self, what: str) -> str:

@@ -27,6 +27,8 @@ FUNCTIONS = {
     "cos": flint.arb.cos,
     "tan": flint.arb.tan,
 }
+# These are functions only before a list, so that a parameter may have either name.
+EXTREMES = {"min": min, "max": max}
 RESERVED = *VARIABLES, *FUNCTIONS, "pade", "pi"
 LONGEST = 32_767  # characters in a cell
 MAX_DEGREE = 500  # also the largest power
@@ -206,6 +208,11 @@ class Algebra:
         arguments = list(map(self.evaluate, node.parts))
         if node.text == "pade":
             return self.pade(node, *(argument.constant for argument in arguments))
+        if node.text in EXTREMES:
+            values = [value for value in (a.constant for a in arguments) if value is not None]
+            if len(values) < len(arguments):
+                raise TextError(node.place, f"{node.text} takes only constants")
+            return self.number(EXTREMES[node.text](values))
         return self.function(node, arguments, FUNCTIONS[node.text])
 
     def function(self, node: Node, arguments: list[Ratio], work: Callable[..., flint.arb]) -> Ratio:

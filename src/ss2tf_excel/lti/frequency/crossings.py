@@ -8,7 +8,7 @@ from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.channels import channel_of
 from ss2tf_excel.lti.channels.channel import Channel, RootKind
 from ss2tf_excel.lti.channels.rational import RationalChannel
-from ss2tf_excel.lti.frequency.margins import MARGINS, Crossover
+from ss2tf_excel.lti.frequency.margins import LOOP_FACTS, Crossover
 from ss2tf_excel.lti.frequency.nyquist import DB, Nyquist, on_boundary
 from ss2tf_excel.lti.models import TransferFunction
 from ss2tf_excel.lti.models.connections import feedback
@@ -52,8 +52,8 @@ class ClosedLoop(RationalChannel):
 
 
 def rational_margins(closed: ClosedLoop, names: Iterable[str]) -> Facts:
-    """Give some of MARGINS, with NaN for any too sensitive. Refuses a pole of unknown region."""
-    return checked_facts(closed.loop, partial(RationalCrossings, closed), MARGINS, names)
+    """Give some of LOOP_FACTS, NaN if too sensitive. Refuses a pole of unknown region."""
+    return checked_facts(closed.loop, partial(RationalCrossings, closed), LOOP_FACTS, names)
 
 
 class RationalCrossings:

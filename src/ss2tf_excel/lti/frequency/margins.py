@@ -52,8 +52,8 @@ class Crossings(Protocol):
 
 
 def margins(loop: Crossings, names: Iterable[str]) -> Facts:
-    """Give some of MARGINS."""
-    return {name: MARGINS[name].rule(loop) for name in names}
+    """Give some of LOOP_FACTS."""
+    return {name: LOOP_FACTS[name].rule(loop) for name in names}
 
 
 def gain_margin(loop: Crossings) -> float:
@@ -102,6 +102,18 @@ def highest_stable_gain(loop: Crossings) -> float | None:
     return float(np.exp(log)) if loop.is_stable else None
 
 
+def first_crossing_gain(loop: Crossings) -> float:
+    """Give the least factor on the gain that puts a closed-loop pole on the stability boundary."""
+    return float(np.exp(min((log for _, log in loop.phase_crossovers), default=math.inf)))
+
+
+def first_crossing_frequency(loop: Crossings) -> float | None:
+    """Give the frequency of that pole."""
+    least = min((log for _, log in loop.phase_crossovers), default=math.inf)
+    ties = (w for w, log in loop.phase_crossovers if log <= least + TIE * (1 + abs(least)))
+    return min(ties, default=None)
+
+
 def _nearest(crossovers: list[Crossover]) -> Crossover | None:
     """Give the crossover with the smallest margin. Of equal margins, take the first."""
     least = min((abs(margin) for _, margin in crossovers), default=math.inf)
@@ -118,3 +130,11 @@ MARGINS = {
     "highest_stable_gain": Fact("", highest_stable_gain),
     "peak_sensitivity": Fact("dB", lambda loop: loop.peak_sensitivity),
 }
+MARGINS_AND_MS = MARGINS | {
+    "ms": Fact("", lambda loop: float(np.exp(loop.peak_sensitivity / (2 * DB)))),
+}
+FIRST_CROSSING = {
+    "first_crossing_gain": Fact("", first_crossing_gain),
+    "first_crossing_frequency": Fact("rad/s", first_crossing_frequency),
+}
+LOOP_FACTS = MARGINS_AND_MS | FIRST_CROSSING
