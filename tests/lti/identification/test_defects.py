@@ -167,3 +167,10 @@ def test_the_standard_errors_are_the_scatter_of_repeated_tests(rho):
     scatter = np.std([[row[1] for row in rows] for rows in results], axis=0)
     stated = np.mean([[float(row[2].split("± ")[1]) for row in rows] for rows in results], axis=0)
     assert stated == pytest.approx(scatter, rel=0.4)
+
+
+def test_a_move_that_is_negligible_beside_another_does_not_overflow():
+    inputs = [[0.0, 1.0, 1e-300, 1e-150, 2.3e-308, 0.0, -1e308, 1e-20]]
+    outputs = [[0.0, 1e-300, 0.0, 1e300, 0.0, 1e-20, 1e150, 2.3e-308]]
+    result = sys_fit([[float(t) for t in range(8)]], inputs, outputs)
+    assert "unexpected" not in result[1][0] and result[1][0].startswith("Error: ")

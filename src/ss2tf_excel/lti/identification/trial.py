@@ -12,6 +12,7 @@ from ss2tf_excel.lti.numerics import Reals
 from ss2tf_excel.lti.numerics.limits import check_deadline
 
 STEP = 1e-5  # of a finite difference
+_NO_RESPONSE = 1e-100  # A smaller curve counts as 0, as its weight could overflow.
 
 
 class Term(Enum):
@@ -33,7 +34,7 @@ class Trial:
         self.log, self.terms, self.point = log, terms, point
         columns = _columns(log, terms, point, log.t)
         sizes = abs(columns).max(axis=0)
-        sizes[sizes == 0] = 1
+        sizes[sizes < _NO_RESPONSE] = 1
         # The gain comes first, then the level of the output, and then the terms in their order.
         self.coefficients: Reals = np.linalg.lstsq(columns / sizes, log.y, rcond=1e-10)[0] / sizes
         self.residuals: Reals = log.y - columns @ self.coefficients
