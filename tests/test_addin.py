@@ -48,6 +48,7 @@ ARGUMENTS = {
     "SYS.NYQUIST": "system frequencies unit input output",
     "SYS.MODES": "A dt unit",
     "SYS.PLOT": "table name table2 name2 table3 name3 table4 name4",
+    "SYS.TUNE": "plant controller crossover margin unit",
     "SYS.PLACE": "system poles",
     "SYS.OBSERVER": "system poles",
     "SYS.LQR": "system Q R N",

@@ -8,9 +8,13 @@ from dataclasses import dataclass, replace
 
 from ss2tf_excel.errors import WrongKind
 from ss2tf_excel.lti.models import Form, StateSpace, TransferFunction
-from ss2tf_excel.lti.numerics import Poly
+from ss2tf_excel.lti.numerics import Poly, Reals
 
 SAMPLE_FIRST = "Sample the parts with SYS.C2D first, and then join them"
+NO_MODEL = (
+    "a measured response has no model. It has margins and a Bode table, and it can be joined to "
+    "other systems and given to SYS.TUNE"
+)
 
 
 class System(ABC):
@@ -122,6 +126,19 @@ class DelayedLoop(System):
         raise WrongKind(
             f"{name} is a delayed loop, which has neither rows nor a block. {SAMPLE_FIRST}"
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Measured(System):
+    """A frequency response that is known only from a table of two or more rows, all finite."""
+
+    frequencies: Reals  # above 0 and rising, in multiples of `unit`
+    unit: float  # in rad/s: 1, or 2π for Hz
+    gain: Reals  # in dB
+    phase: Reals  # in degrees, unwrapped
+
+    def plain(self, name: str) -> PlainSystem:
+        raise WrongKind(f"{name} is a frequency response, and {NO_MODEL}")
 
 
 def with_delay(form: Form, delay: float) -> PlainSystem:

@@ -37,6 +37,7 @@ from ss2tf_excel.udfs.state_feedback import (
     sys_regulator,
     sys_statefeedback,
 )
+from ss2tf_excel.udfs.tuning import sys_tune
 
 # Every function by its name in Excel. `ss2tf eval` and `ss2tf recalc` call these too. They are
 # registered here because this is the module that PyXLL runs again when it reloads.
@@ -45,6 +46,6 @@ FUNCTIONS = register(
     *(ss2zpk, ss_bode, ss_step, ss_impulse, ss2tf_info),
     *(sys_ss, sys_tf, sys_series, sys_parallel, sys_feedback, sys_c2d, sys_sections, sys_fit),
     *(sys_bode, sys_step, sys_impulse, sys_zpk, sys_info, sys_simulate, sys_margin, sys_stepinfo),
-    *(sys_get, sys_rlocus, sys_nyquist, sys_modes, sys_plot),
+    *(sys_get, sys_rlocus, sys_nyquist, sys_modes, sys_plot, sys_tune),
     *(sys_place, sys_observer, sys_lqr, sys_kalman, sys_statefeedback, sys_regulator, sys_initial),
 )

@@ -88,6 +88,8 @@ OTHER_ARGUMENTS = {
     "signal": [[1, 1, 1]],
     "facts": [["settling time"]],
     "poles": -1,
+    "controller": "PI",
+    "crossover": 1,
     **dict.fromkeys(("Q", "R", "K", "L", "x0"), 1),
 }
 WITHOUT_A_SYSTEM = {"SYS.FIT", "SYS.PLOT", "SS2TF.SYMBOLIC"}

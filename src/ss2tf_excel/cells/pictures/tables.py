@@ -56,7 +56,14 @@ _PICTURES = {
     Kind.ROOTS: Picture.ROOTS,
 }
 # Of these kinds, a table that makes no picture of its own is drawn as measurements.
-_DRAWN = Kind.LOG, Kind.BARE_MEASUREMENTS, Kind.COMPLEX_RESPONSE, Kind.TIME_RESPONSE, Kind.OTHER
+_DRAWN = (
+    Kind.LOG,
+    Kind.AGAINST_FREQUENCY,
+    Kind.BARE_MEASUREMENTS,
+    Kind.COMPLEX_RESPONSE,
+    Kind.TIME_RESPONSE,
+    Kind.OTHER,
+)
 
 
 class Table(NamedTuple):

@@ -20,7 +20,7 @@ from ss2tf_excel.cells.ranges import borders
 from ss2tf_excel.cells.ranges.grid import Grid, is_blank, is_empty
 from ss2tf_excel.cells.text import headings, labels
 
-CORNER, DT, DELAY = "ss", "dt", "delay"
+CORNER, DT, DELAY, CONTROLLER = "ss", "dt", "delay", "controller"
 # The first column of a delayed loop.
 LOOP = "delayed loop", "numerator", "denominator", "delayed term", DELAY, "loop delay"
 LEAST_MEASUREMENTS = 5  # rows. Fewer, without headings, are taken for the rows of a system.
@@ -35,6 +35,8 @@ class Kind(Enum):
     DELAYED_LOOP = "a delayed loop"
     STATE_MATRIX = "a state matrix"
     FREQUENCY_RESPONSE = "a frequency response"
+    AGAINST_FREQUENCY = "a table against frequency"
+    CONTROLLER = "a tuned controller"
     COMPLEX_RESPONSE = "a table of complex numbers"
     TIME_RESPONSE = "a time response"
     LOG = "a log of values in time"
@@ -92,16 +94,39 @@ def recognise(grid: Grid) -> Table:
         return Table(Kind.DELAYED_LOOP)
     if word(grid[0][0]) == CORNER and min(len(grid), len(grid[0])) > 1:
         return Table(Kind.BLOCK)
+    if _is_controller(grid):
+        return Table(Kind.CONTROLLER)
 
     start = [row[:_MAX_WIDTH] for row in grid[:_MAX_PREAMBLE]]
     if not any(_is_label(cell) for row in start for cell in row):
         return Table(Kind.BARE_MEASUREMENTS if _is_bare_table(grid) else Kind.OTHER)
     if _is_state_matrix(grid):
         return Table(Kind.STATE_MATRIX)
+    first = None
     for top, names in _heading_rows(start):
-        if kind := _by_headings(names, start[top:]):
-            return Table(kind, top, names)
-    return Table(_by_side_labels(start))
+        kind = _by_headings(names, start[top:])
+        if kind is Kind.FREQUENCY_RESPONSE and _heads_a_response(names, start[top]):
+            return Table(kind, top, names)  # The lines above it are an analyser's settings.
+        if kind and not first:
+            first = Table(kind, top, names)
+    return first or Table(_by_side_labels(start))
+
+
+def _is_controller(grid: Grid) -> bool:
+    """Tell the table of SYS.TUNE, whose first row holds the controller as text."""
+    if min(len(grid), len(grid[0])) < 2:
+        return False
+    return word(grid[0][0]) == CONTROLLER and word(grid[1][0]) in ("kp", "k")
+
+
+def _heads_a_response(names: Sequence[str], first_row: Sequence[object] = ()) -> bool:
+    """Tell headings for all of frequency, dB and phase, with no words under the frequency's."""
+    if not _is_frequency_response(names):
+        return False
+    frequency, _, phases = response_columns(names)
+    if frequency is None or not phases:
+        return False
+    return not (first_row and _is_label(first_row[frequency]))
 
 
 def _is_label(cell: object) -> bool:
@@ -121,8 +146,9 @@ def _heading_rows(grid: Grid) -> Iterator[tuple[int, list[str]]]:
     for i, row in enumerate(grid):
         if is_empty(row):
             continue
-        if _is_text_row(row):
-            above.append([text.clean(str(cell or "")) for cell in row])
+        names = [text.clean(str(cell)) if _is_label(cell) else "" for cell in row]
+        if _is_text_row(row) or (any(names) and _heads_a_response(names)):
+            above.append(names)
             continue
         if above:
             yield i, above[-1]
@@ -141,6 +167,8 @@ def _by_headings(names: Sequence[str], body: Grid) -> Kind | None:
     for j, name in enumerate(names):
         if _is_time_axis(name, [row[j] for row in body]):
             return Kind.LOG
+        if _is_frequency_axis(name, [row[j] for row in body]):
+            return Kind.AGAINST_FREQUENCY
     return None
 
 
@@ -187,6 +215,14 @@ def _is_time_axis(name: str, cells: Sequence[object]) -> bool:
     if not headings.is_time(name) or sum(not is_blank(cell) for cell in cells) < 2:
         return False
     return len(name) > 1 or _rises(_numbers(cells))
+
+
+def _is_frequency_axis(name: str, cells: Sequence[object]) -> bool:
+    """Tell a heading for frequency, with its unit, over numbers that rise or fall."""
+    if not (headings.names_frequency(name) and headings.frequency_unit(name)):
+        return False
+    values = _numbers(cells)
+    return (_rises(values) or _rises(values[::-1])) and min(values) >= 0
 
 
 def _is_state_matrix(grid: Grid) -> bool:

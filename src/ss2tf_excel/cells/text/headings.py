@@ -9,6 +9,11 @@ class FrequencyUnit(NamedTuple):
     label: str
     radians: float  # its size in rad/s
 
+    @property
+    def hertz(self) -> float:
+        """Its size in Hz, which is exact for a power of ten."""
+        return _HERTZ_PREFIXES.get(self.label.removesuffix("Hz"), self.radians / math.tau)
+
 
 RAD_PER_S, HERTZ = FrequencyUnit("rad/s", 1.0), FrequencyUnit("Hz", math.tau)
 _HERTZ_PREFIXES = {"": 1.0, "m": 1e-3, "k": 1e3, "M": 1e6, "G": 1e9}
@@ -25,6 +30,7 @@ _FREQUENCY = _word(r"freq|frequency|frequenz|fréquence|omega|ω|^[fw]")
 _DECIBELS = _word(r"(?:mag|magnitude|gain|amplitude)?db")
 _PHASE = _word(r"(?:phase)?(?:deg|degrees?|rad)|phase|phi|φ|angle|°")
 _NO_PHASE = _word(r"margin|pm|temp|temperature|(?:°|deg\.?) ?[cf]|delay|noise")
+_DEGREES = re.compile("deg|°", re.IGNORECASE)
 _RADIANS = _word(r"(?:phase)?rad(?:ian)?s?")
 _TIME_UNIT = r"[mµμun]?s|[mµμun]?secs?|seconds?|min|mins|minutes?|h|hrs?|hours?|days?"
 _TIME = re.compile(
@@ -76,6 +82,10 @@ def is_phase(heading: str) -> bool:
 
 def is_in_radians(heading: str) -> bool:
     return bool(_RADIANS.search(heading))
+
+
+def is_in_degrees(heading: str) -> bool:
+    return bool(_DEGREES.search(heading))
 
 
 def is_time(heading: str) -> bool:

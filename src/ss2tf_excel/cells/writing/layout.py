@@ -7,14 +7,14 @@ from functools import singledispatch
 
 import numpy as np
 
-from ss2tf_excel.cells import Cell, Rectangle
+from ss2tf_excel.cells import IN_FREQUENCY, Cell, Rectangle
 from ss2tf_excel.cells.ranges.kinds import CORNER, DT, LOOP
 from ss2tf_excel.cells.reading.system.layouts import block_labels
 from ss2tf_excel.lti.models import Model, Rows, TransferFunction
 from ss2tf_excel.lti.models.realization import as_state_space
 from ss2tf_excel.lti.numerics import SMALLEST, Reals
 from ss2tf_excel.lti.numerics.polynomial import rounded_rows
-from ss2tf_excel.lti.systems import DelayedLoop, PlainSystem, System
+from ss2tf_excel.lti.systems import DelayedLoop, Measured, PlainSystem, System
 
 
 class Layout(Enum):
@@ -62,6 +62,13 @@ def _delayed_loop(loop: DelayedLoop) -> Rectangle:
     polynomials = rounded_rows([loop.N, loop.D, loop.E])
     body: list[Sequence[float | str]] = [[formula], *polynomials, [loop.delay], [loop.L]]
     return _padded(table([label, *row] for label, row in zip(LOOP, body, strict=True)))
+
+
+@system.register
+def _measured(response: Measured) -> Rectangle:
+    label = "rad/s" if response.unit == 1 else "Hz"
+    values = response.frequencies, response.gain, response.phase
+    return columns([f"frequency ({label})", *IN_FREQUENCY], values, SKIPPED)
 
 
 def _with_times(cells: Rectangle, whole: System) -> Rectangle:

@@ -58,13 +58,16 @@ def summary(system: System) -> Rectangle:
         "warning": lambda: _warnings(rational_part(), conversion),
     }
     rows: list[list[float | str]] = []
+    absent = []
     for label, way in ways.items():
         try:
             rows.append([label, way()])
         except (NumericError, TooLarge) as problem:
             rows.append([label, f"not available: {problem}"])
-        except WrongKind:  # This kind of system has no such fact, and so no row for it.
-            continue
+        except WrongKind as reason:  # This kind of system has no such fact, and so no row for it.
+            absent.append(reason)
+    if not rows:
+        raise absent[0]
     return layout.with_last_rows(layout.table(rows), system.delays)
 
 

@@ -101,7 +101,8 @@ def simulation(system: System, signal: object, times: object) -> Rectangle:
 def loop_margins(loop: System, unit: object) -> Rectangle:
     analysis, unit_and_size = analysis_of(loop), read_unit(unit)
     found = _facts(analysis, analysis.margins(MARGINS), MARGINS, *unit_and_size)
-    return [["closed loop", analysis.closed_loop_stability().value, ""], *found]
+    verdict = analysis.closed_loop_stability().value
+    return [["closed loop", verdict, analysis.verdict_assumes], *found]
 
 
 def locus(loop: Channel, gains: object) -> Rectangle:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from ss2tf_excel.errors import InputError, NumericError
+from ss2tf_excel.lti.analysis import pointwise
 from ss2tf_excel.lti.channels import as_transfer_function, channel_of
 from ss2tf_excel.lti.models import Form, TransferFunction, connections, same_time
 from ss2tf_excel.lti.models.connections import Ratio
@@ -29,6 +30,8 @@ PlainParts = dict[str, PlainSystem]
 
 def series(parts: Parts) -> System:
     """Give the product, whose delay is the sum of the delays. One part may be a delayed loop."""
+    if pointwise.has_measured(parts):
+        return pointwise.series(parts)
     _check_time_bases(parts)
     for name, part in parts.items():
         if isinstance(part, DelayedLoop):
@@ -41,6 +44,8 @@ def series(parts: Parts) -> System:
 
 def parallel(parts: Parts) -> System:
     """Give the sum of parts that all have the same delay."""
+    if pointwise.has_measured(parts):
+        return pointwise.parallel(parts)
     _check_time_bases(parts)
     plain = _plain(parts)
     delay, *others = (part.delay for part in plain.values())
@@ -51,6 +56,8 @@ def parallel(parts: Parts) -> System:
 
 def feedback(parts: Parts, sign: int) -> System:
     """Give G / (1 − sign G H) of the two parts G and H: a delayed loop if either has a delay."""
+    if pointwise.has_measured(parts):
+        return pointwise.feedback(parts, sign)
     plain = _plain(parts)
     _check_time_bases(parts)
     loop_delay = _total_delay(plain)

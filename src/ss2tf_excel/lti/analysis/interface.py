@@ -17,6 +17,8 @@ class Analysis(ABC):
     Frequencies are in multiples of `unit` rad/s. Frequencies or times that are None are chosen.
     """
 
+    verdict_assumes = ""  # what must hold for `closed_loop_stability` to be true
+
     @abstractmethod
     def rational_part(self) -> Channel:
         """Give the system without its delay, which has the same poles and zeros."""

@@ -20,6 +20,8 @@ _LAST_ROW = re.compile(rf"(?:(?P<{DT}>{_SAMPLE_TIME})|(?P<{DELAY}>{_DELAY}))(?:{
 _FOR_A_LOG = "To get a model from a logged test, use SYS.FIT"
 _INSTEAD = {  # what to write in place of a range that is no system
     Kind.STATE_MATRIX: "Make a system of it with SYS.SS(A,B,C,D), or list its modes with SYS.MODES",
+    Kind.AGAINST_FREQUENCY: "A measured response needs its gain in dB, which is 20*LOG10(ratio), "
+    'and its phase, under headings such as "dB" and "deg"',
     Kind.LOG: _FOR_A_LOG,
     Kind.TIME_RESPONSE: f"Give the system that it describes. {_FOR_A_LOG}",
     Kind.TABLE_IN_ROWS: f"Turn it into columns with TRANSPOSE. {_FOR_A_LOG}",

@@ -1,4 +1,4 @@
-"""A system as one argument: a number, text, transfer-function rows, or a state-space block."""
+"""A system as one argument: a number, text, rows, a block, or a table that is a system."""
 
 import re
 from collections.abc import Sequence
@@ -19,6 +19,7 @@ from ss2tf_excel.cells.reading import options
 from ss2tf_excel.cells.reading.system import layouts
 from ss2tf_excel.cells.reading.system.choice import select
 from ss2tf_excel.cells.reading.system.parameters import read_parameters
+from ss2tf_excel.cells.reading.system.response import read_response
 from ss2tf_excel.cells.reading.system.rows import STACKED, read_rows
 from ss2tf_excel.cells.text import constructors, expression, pasted
 from ss2tf_excel.cells.text.delays import split_delay
@@ -44,7 +45,12 @@ def read_system(
     grid = without_blank_end(rectangle(value, name))
     if not grid:
         raise InputError(f"{name} is blank. Give a number, text in s, or the cells of a system")
-    kind = recognise(grid).kind
+    found = recognise(grid)
+    kind = found.kind
+    if kind is Kind.FREQUENCY_RESPONSE:
+        return read_response(grid, found, name)
+    if kind is Kind.CONTROLLER:
+        return read_system(grid[0][1], name, parameters, dt)
     layouts.refuse_table(kind, name)
     if kind is Kind.DELAYED_LOOP:
         N, D, E, [delay], [L] = layouts.loop_rows(grid, name)
@@ -144,11 +150,16 @@ def read_channel(
 def read_one_input(value: object, name: str, *, one_output: bool = False) -> PlainSystem:
     """Read a system for a function that has no arguments to choose an input or an output."""
     system = read_system(value, name).plain(name)
+    check_one_channel(system, name, one_output=one_output)
+    return system
+
+
+def check_one_channel(system: System, name: str, *, one_output: bool) -> None:
+    """Refuse several inputs, and perhaps several outputs, where no argument can choose one."""
     outputs, inputs = system.shape
     if inputs > 1 or (one_output and outputs > 1):
         several = f"{inputs} inputs" if inputs > 1 else f"{outputs} outputs"
         raise InputError(f"{name} has {several}. Choose one with SYS.SS or SYS.TF")
-    return system
 
 
 def read_parts(**given: object) -> dict[str, System]:

@@ -1,0 +1,1 @@
+"""A measured frequency response: its values between the rows, and its crossings."""
