@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import pyxll
 
 from ss2tf_excel.cells import Rectangle
-from ss2tf_excel.cells.pictures.tables import Picture, Table, read_tables
+from ss2tf_excel.cells.pictures.drawing import Picture, Table
+from ss2tf_excel.cells.pictures.tables import read_tables
 from ss2tf_excel.errors import SENTENCE, InputError
 from ss2tf_excel.udfs.registration import DRAWS, worksheet_function
 

@@ -13,12 +13,12 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 
 from ss2tf_excel.cells import FITTED_CURVE
+from ss2tf_excel.cells.pictures.bode import bode_axes
+from ss2tf_excel.cells.pictures.drawing import Picture, Table
 from ss2tf_excel.cells.pictures.plane import in_plane, plane_axes, views
-from ss2tf_excel.cells.pictures.style import GUIDE, plain_text
-from ss2tf_excel.cells.pictures.tables import Picture, Table
+from ss2tf_excel.cells.pictures.style import plain_text
 
 # Okabe and Ito's palette for colour blindness. Each table also has its own dashes.
 _COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"
@@ -27,7 +27,6 @@ _SIZE = 6.4, 4.6  # inches
 _MAX_LEGEND = 12  # entries
 _LONGEST_LABEL = 62  # characters on an axis
 _MANY_POINTS = 5000  # More measurements than this are one image, even in an SVG or a PDF.
-_MAX_LAG = 540  # degrees that are shown of a delay's phase
 
 _IN_PLANE = Picture.NYQUIST, Picture.LOCUS, Picture.ROOTS
 
@@ -58,7 +57,7 @@ def figure_of(kind: Picture, tables: list[Table]) -> Figure:
         axes.grid(color="0.9", linewidth=0.6, which="both")
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
-    {Picture.BODE: _bode_axes, Picture.TIME: _time_axes}.get(kind, plane_axes)(panels, tables)
+    {Picture.BODE: bode_axes, Picture.TIME: _time_axes}.get(kind, plane_axes)(panels, tables)
     _add_legend(figure, [entry for entry in legend if entry[1]][:_MAX_LEGEND])
     return figure
 
@@ -119,35 +118,6 @@ def _against_first_column(
     ]
     lines = [panels[0].plot(x, y, color=next(colours), **style)[0] for y in columns]
     return list(zip(lines, labels, strict=True))
-
-
-def _bode_axes(panels: list[Axes], tables: list[Table]) -> None:
-    magnitude, phase = panels
-    phase.set_xscale("log", nonpositive="mask")
-    phase.xaxis.set(major_formatter=StrMethodFormatter("{x:g}"), minor_formatter=NullFormatter())
-    phase.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 1.8, 3, 4.5, 9, 10]))
-    unit = next((table.unit for table in tables if table.unit), None)
-    labels = [f"Frequency ({unit})" if unit else "Frequency", "Magnitude (dB)", "Phase (deg)"]
-    if all(table.is_measured for table in tables):
-        own = next(table.headings for table in tables if table.kind)
-        labels[: len(own)] = own
-    phase.set_xlabel(labels[0], **plain_text())
-    magnitude.set_ylabel(labels[1], **plain_text())
-    phase.set_ylabel(labels[2], **plain_text())
-    for table in tables:
-        if table.is_measured:
-            continue
-        degrees = table.columns[2, np.isfinite(table.columns[2])]
-        # A delay's phase falls ever faster, and would squeeze the first turn into a line.
-        if (
-            len(degrees) > 2
-            and degrees[-1] < -_MAX_LAG
-            and degrees[-1] - degrees[-2] == np.diff(degrees).min()
-        ):
-            phase.set_ylim(-_MAX_LAG, phase.dataLim.ymax + 30)
-    for axes, level in (magnitude, 0), (phase, -180):
-        axes.axhline(level, **GUIDE)
-        axes.margins(x=0)
 
 
 def _time_axes(panels: list[Axes], tables: list[Table]) -> None:

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ss2tf_excel.cells.pictures import locus
+from ss2tf_excel.cells.pictures.drawing import Picture, Table
 from ss2tf_excel.cells.pictures.style import GUIDE
-from ss2tf_excel.cells.pictures.tables import Picture, Table
 from ss2tf_excel.lti.numerics import Complexes, Reals
 
 _NYQUIST_RADIUS = 3, 12  # A curve past the second radius is shown within at least the first.

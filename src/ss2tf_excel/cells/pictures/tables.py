@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from enum import Enum
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +15,7 @@ from ss2tf_excel.cells import (
     ROOTS,
     text,
 )
+from ss2tf_excel.cells.pictures.drawing import Picture, Table
 from ss2tf_excel.cells.ranges import kinds
 from ss2tf_excel.cells.ranges.grid import (
     Grid,
@@ -38,16 +37,6 @@ _LARGEST = 1e300  # No axis can span more, so a larger value leaves a gap.
 _LONGEST_NAME = 60
 
 
-class Picture(Enum):
-    """The value is the word that the formula's cell shows."""
-
-    BODE = "Bode plot"
-    TIME = "Time plot"
-    NYQUIST = "Nyquist plot"
-    LOCUS = "Root locus"
-    ROOTS = "Pole-zero map"
-
-
 _PICTURES = {
     Kind.FREQUENCY_RESPONSE: Picture.BODE,
     Kind.COMPLEX_RESPONSE: Picture.NYQUIST,
@@ -64,20 +53,6 @@ _DRAWN = (
     Kind.TIME_RESPONSE,
     Kind.OTHER,
 )
-
-
-class Table(NamedTuple):
-    kind: Picture | None  # None: measurements that may join any picture
-    name: str
-    headings: list[str]
-    columns: Reals  # NaN is a gap. In a table of roots, the first is 1 for a pole and 0 for a zero.
-    is_measured: bool  # It is drawn as points, not as a line.
-
-    @property
-    def unit(self) -> str | None:
-        """The unit of frequency that the first heading names."""
-        unit = headings.frequency_unit(self.headings[0])
-        return unit.label if unit else None
 
 
 def read_tables(arguments: Sequence[object]) -> tuple[Picture, list[Table]]:

@@ -1,0 +1,31 @@
+"""What a picture is drawn from: its kind, and its tables."""
+
+from enum import Enum
+from typing import NamedTuple
+
+from ss2tf_excel.cells.text import headings
+from ss2tf_excel.lti.numerics import Reals
+
+
+class Picture(Enum):
+    """The value is the word that the formula's cell shows."""
+
+    BODE = "Bode plot"
+    TIME = "Time plot"
+    NYQUIST = "Nyquist plot"
+    LOCUS = "Root locus"
+    ROOTS = "Pole-zero map"
+
+
+class Table(NamedTuple):
+    kind: Picture | None  # None: measurements that may join any picture
+    name: str
+    headings: list[str]
+    columns: Reals  # NaN is a gap. In a table of roots, the first is 1 for a pole and 0 for a zero.
+    is_measured: bool  # It is drawn as points, not as a line.
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of frequency that the first heading names."""
+        unit = headings.frequency_unit(self.headings[0])
+        return unit.label if unit else None
