@@ -6,6 +6,7 @@ from pathlib import Path
 
 from sheets import (
     charts,
+    converter,
     design,
     linked,
     motor,
@@ -26,6 +27,7 @@ BOOKS = {
     "design": design.write,
     "pendulum": pendulum.write,
     "process": process.write,
+    "converter": converter.write,
     "plant": linked.write_plant,
     "controller": linked.write_controller,
     "self-check": self_check.write,

@@ -222,6 +222,19 @@ def test_the_process_is_fitted_and_its_knob_trades_speed_for_margin(folder):
     assert values(fresh(book), "B19") == pytest.approx(90 - np.degrees(1 / 4))
 
 
+def test_the_converter_meets_its_goal_on_the_model_and_nearly_on_the_bench(folder):
+    book = fresh(folder / "converter.xlsx")
+    s = 2j * np.pi * 20_000
+    output = 1 / (1 / 1.1 + 1 / (0.01 + 1 / (100e-6 * s)))
+    stage = 12 * output / (output + 0.03 + 10e-6 * s) * np.exp(-3e-6 * s)
+    sections = np.array(values(book, "G19:L20"))
+    _, [firmware] = signal.sosfreqz(sections, [20_000], fs=500_000)
+    assert firmware * stage == pytest.approx(-np.exp(1j * np.radians(50)), rel=1e-4)
+    assert values(book, "B29:B30") == [[pytest.approx(50)], [pytest.approx(20_000)]]
+    [verdict], _, _, [margin], [crossover] = values(book, "H26:H30")
+    assert verdict == "stable" and 45 < margin < 50 and 22_000 < crossover < 24_000
+
+
 def yaw_damper(speed, density, gain):
     """Give the made-up jet's state matrix, and its damper's loop."""
     force = density * speed**2 / 2 * 22

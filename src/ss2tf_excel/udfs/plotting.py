@@ -36,7 +36,8 @@ def diverted() -> Iterator[list[Drawing]]:
     table="A result of SYS.BODE, SYS.STEP, SYS.NYQUIST, SYS.RLOCUS, SYS.ZPK or their like; or "
     "columns of measurements.",
     **dict.fromkeys(
-        ("table2", "table3", "table4"), "A further table of that kind, or measurements."
+        ("table2", "table3", "table4"),
+        "A further table of that kind, measurements, or SYS.MARGIN's table.",
     ),
     **dict.fromkeys(("name", "name2", "name3", "name4"), "That table's name, for the legend."),
 )

@@ -270,3 +270,60 @@ def test_a_fitted_curve_is_points_and_a_line(shown):
     assert [line.get_linestyle() for line in axes.lines] == ["None", "-"]
     assert axes.lines[1].get_ydata().tolist() == [y + 0.5 for _, y in LOG]
     assert legend(shown[0]) == ["measured", "fitted"] and axes.get_xlabel() == "Time"
+
+
+def test_a_measured_phase_lies_beside_the_models(shown):
+    model = sys_bode("(s+1)exp(-0.2s)/s^3", [np.geomspace(0.1, 30, 50).tolist()], "Hz")
+    hertz, gain, phase = columns(model)[:, :35]
+    rows = np.transpose([hertz / 1e3, gain, phase % 360]).tolist()
+    export = [["Points", 35, ""], ["f (kHz)", "dB", "deg"], *rows[::-1], [1.0, "NaN", "NaN"]]
+    assert sys_plot(model, None, export) == [["Bode plot"]]
+    dots = shown[0].axes[1].lines[1]
+    assert pytest.approx(np.array([hertz, phase])) == dots.get_xydata()[:35].T
+    assert dots.get_linestyle() == "None"
+
+
+def bars(axes):
+    return [line.get_xydata().ravel().tolist() for line in axes.lines if line.get_linewidth() == 3]
+
+
+@pytest.mark.parametrize(
+    ("loop", "level"),
+    [("4/(s+1)^3", -180), ("20/(s+1)^3", -180), ("5(s+1)^2/s^3", -180), ("8exp(-s)/s", -540)],
+)
+def test_margins_are_marked_at_their_crossovers(loop, level, shown):
+    margins = udfs.sys_margin(loop, "Hz")
+    assert sys_plot(sys_bode(loop), None, margins) == [["Bode plot"]]
+    verdict, dB, phase_hertz, degrees, gain_hertz = (row[1] for row in margins[:5])
+    first, second = 2 * np.pi * phase_hertz, 2 * np.pi * gain_hertz
+    magnitude, phase = shown[0].axes
+    assert bars(magnitude) == [pytest.approx([first, 0, first, -dB])]
+    assert bars(phase) == [pytest.approx([second, level, second, level + degrees])]
+    assert [axes.texts[0].get_text() for axes in shown[0].axes] == [
+        f"{dB:.3g} dB",
+        f"{degrees:.3g}°",
+    ]
+    [entry] = legend(shown[0])
+    assert entry.startswith(f"{verdict}; gain margin") and f"at {second:.3g} rad/s" in entry
+
+
+def test_margins_take_the_colour_of_their_own_curve(shown):
+    first, second = "4/(s+1)^3", "1/(s(s+1))"
+    sys_plot(udfs.sys_margin(second), "b", sys_bode(first), "a", sys_bode(second), "b")
+    magnitude, phase = shown[0].axes
+    [bar] = [line for line in phase.lines if line.get_linewidth() == 3]
+    assert bar.get_color() == phase.lines[1].get_color() != phase.lines[0].get_color()
+    assert not bars(magnitude) and legend(shown[0])[-1].startswith("b: stable; phase margin 51.8°")
+
+
+@pytest.mark.parametrize("loop", ["-0.5/(s+1)", "0.5(1-s)/(s+2)", "1/(s+1)", "0.1/(s+1)"])
+def test_a_crossover_that_is_not_on_the_axis_gets_no_bar(loop, shown):
+    assert sys_plot(sys_bode(loop), None, udfs.sys_margin(loop)) == [["Bode plot"]]
+    assert [*map(bars, shown[0].axes)] == [[], []] and "nan" not in legend(shown[0])[0]
+
+
+def test_margins_need_a_bode_table_and_all_their_rows():
+    margins = udfs.sys_margin("1/s")
+    assert "SYS.BODE table too" in sentence(sys_plot(margins))
+    assert "SYS.BODE table too" in sentence(sys_plot(sys_step("1/(s+1)"), None, margins))
+    assert "not a whole table" in sentence(sys_plot(sys_bode("1/s"), None, margins[1:3]))

@@ -17,12 +17,25 @@ class Picture(Enum):
     ROOTS = "Pole-zero map"
 
 
+class Margins(NamedTuple):
+    """A table of SYS.MARGIN. NaN stands for a crossover that it does not have."""
+
+    name: str
+    verdict: str
+    gain_margin: float  # dB
+    phase_crossover: float
+    phase_margin: float  # degrees
+    gain_crossover: float
+    unit: str  # of the crossovers
+
+
 class Table(NamedTuple):
     kind: Picture | None  # None: measurements that may join any picture
     name: str
     headings: list[str]
     columns: Reals  # NaN is a gap. In a table of roots, the first is 1 for a pole and 0 for a zero.
     is_measured: bool  # It is drawn as points, not as a line.
+    margins: tuple[Margins, ...] = ()  # to be marked on a Bode table
 
     @property
     def unit(self) -> str | None:

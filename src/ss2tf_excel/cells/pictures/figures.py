@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ss2tf_excel.cells import FITTED_CURVE
-from ss2tf_excel.cells.pictures.bode import bode_axes
+from ss2tf_excel.cells.pictures.bode import bode_axes, mark_margins
 from ss2tf_excel.cells.pictures.drawing import Picture, Table
 from ss2tf_excel.cells.pictures.plane import in_plane, plane_axes, views
 from ss2tf_excel.cells.pictures.style import plain_text
@@ -39,6 +39,7 @@ def figure_of(kind: Picture, tables: list[Table]) -> Figure:
     panels = _panels(figure, kind, tables)
     colours, dashes = cycle(_COLOURS), cycle(_DASHES)
     legend: _Legend = []
+    marks: _Legend = []
     # Roots beside a locus are its marks, and not a second curve.
     curves = [t for t in tables if not (kind is Picture.LOCUS and t.kind is Picture.ROOTS)]
     for number, table in enumerate(tables, 1):
@@ -52,6 +53,9 @@ def figure_of(kind: Picture, tables: list[Table]) -> Figure:
         else:
             drawn_on = panels if kind is Picture.BODE else panels[:1]
             legend += _against_first_column(drawn_on, table, name, style, colours)
+        for margins in table.margins:
+            colour = str(legend[-1][0].get_color())
+            marks.append(mark_margins(panels, table, margins, colour, tier=len(marks)))
 
     for axes in panels:
         axes.grid(color="0.9", linewidth=0.6, which="both")
@@ -59,6 +63,7 @@ def figure_of(kind: Picture, tables: list[Table]) -> Figure:
         axes.spines[["top", "right"]].set_visible(False)
     {Picture.BODE: bode_axes, Picture.TIME: _time_axes}.get(kind, plane_axes)(panels, tables)
     _add_legend(figure, [entry for entry in legend if entry[1]][:_MAX_LEGEND])
+    _add_legend(figure, marks, loc="outside lower center", fontsize=9)
     return figure
 
 
@@ -136,15 +141,14 @@ def _time_axes(panels: list[Axes], tables: list[Table]) -> None:
     axes.set_ylabel(up, **plain_text())
 
 
-def _add_legend(figure: Figure, entries: _Legend) -> None:
-    """Put the names above the axes, where they hide no data."""
+def _add_legend(figure: Figure, entries: _Legend, **look: Any) -> None:
+    """Put the names outside the axes, where they hide no data."""
     if not entries:
         return
     lines, names = zip(*entries, strict=True)
     columns = max(1, min(len(names), 70 // (max(map(len, names)) + 8)))
     # The names are set afterwards, as matplotlib would drop one that starts with an underscore.
-    legend = figure.legend(
-        lines, ["-"] * len(lines), loc="outside upper center", ncols=columns, frameon=False
-    )
+    look.setdefault("loc", "outside upper center")
+    legend = figure.legend(lines, ["-"] * len(lines), ncols=columns, frameon=False, **look)
     for label, name in zip(legend.get_texts(), names, strict=True):
         label.set(text=name, **plain_text())

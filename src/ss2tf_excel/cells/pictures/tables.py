@@ -15,7 +15,9 @@ from ss2tf_excel.cells import (
     ROOTS,
     text,
 )
-from ss2tf_excel.cells.pictures.drawing import Picture, Table
+from ss2tf_excel.cells.pictures import responses
+from ss2tf_excel.cells.pictures.drawing import Margins, Picture, Table
+from ss2tf_excel.cells.pictures.margins import read_margins, with_margins
 from ss2tf_excel.cells.ranges import kinds
 from ss2tf_excel.cells.ranges.grid import (
     Grid,
@@ -29,6 +31,7 @@ from ss2tf_excel.cells.ranges.grid import (
 from ss2tf_excel.cells.ranges.kinds import LEAST_MEASUREMENTS, Kind
 from ss2tf_excel.cells.reading import options
 from ss2tf_excel.cells.reading.signals.points import MAX_SAMPLES
+from ss2tf_excel.cells.reading.system.response import read_rows
 from ss2tf_excel.cells.text import headings
 from ss2tf_excel.errors import InputError, excel_kind
 from ss2tf_excel.lti.numerics import Reals
@@ -57,12 +60,12 @@ _DRAWN = (
 
 def read_tables(arguments: Sequence[object]) -> tuple[Picture, list[Table]]:
     """Read tables and their names, which alternate. Refuses tables that cannot share a picture."""
-    tables = [
+    read = [
         _read_table(table, _read_name(name, f"name{suffix}"), f"table{suffix}")
         for suffix, table, name in zip(("", 2, 3, 4), arguments[::2], arguments[1::2], strict=True)
         if not (suffix and is_omitted(table, one_cell=True))
     ]
-    tables = [part for table in tables for part in _parts(table)]
+    tables = [part for table in read if isinstance(table, Table) for part in _parts(table)]
     pictures = list(dict.fromkeys(t.kind for t in tables if t.kind)) or [Picture.TIME]
     if Picture.LOCUS in pictures and Picture.ROOTS in pictures:
         pictures.remove(Picture.ROOTS)  # The roots are marked on the locus.
@@ -71,6 +74,8 @@ def read_tables(arguments: Sequence[object]) -> tuple[Picture, list[Table]]:
         raise InputError(
             f"a {kind.value} and a {others[0].value} cannot share a picture. Use a formula for each"
         )
+    if kind is Picture.BODE:
+        tables = responses.side_by_side(responses.in_one_unit(tables))
     units = sorted({t.unit for t in tables if t.unit})
     if len(units) > 1:
         raise InputError(f"the tables mix the units {units[0]} and {units[1]}. Give them one unit")
@@ -78,6 +83,9 @@ def read_tables(arguments: Sequence[object]) -> tuple[Picture, list[Table]]:
         raise InputError("measurements beside a Bode table must be frequency, dB and degrees")
     if kind is Picture.BODE and not any((t.columns[0] > 0).any() for t in tables):
         raise InputError("a Bode plot needs a frequency above 0, as its axis is logarithmic")
+    for margins in read:
+        if isinstance(margins, Margins):
+            tables = with_margins(tables, margins)
     return kind, tables
 
 
@@ -113,9 +121,11 @@ def _label(cell: object) -> str:
     return line.strip() if len(line) <= _LONGEST_NAME else line[: _LONGEST_NAME - 1] + "…"
 
 
-def _read_table(value: object, name: str, argument: str) -> Table:
+def _read_table(value: object, name: str, argument: str) -> Table | Margins:
     grid = without_blank_end(rectangle(value, argument))
     found = kinds.recognise(grid)
+    if found.kind is Kind.MARGINS:
+        return read_margins(grid, name, argument)
     if found.kind is Kind.TABLE_IN_ROWS:
         raise InputError(f"{argument} lies in rows. Turn it into columns with TRANSPOSE")
     if found.kind is Kind.MODES:
@@ -145,7 +155,10 @@ def _read_table(value: object, name: str, argument: str) -> Table:
 
     names = [_label(names[j]) for j in used]
     is_ours = _is_ours(picture, names)
-    values = _numbers(body, used, top, argument, is_ours=is_ours)
+    if picture is Picture.BODE and not is_ours:
+        values = read_rows(grid, top, used, argument)
+    else:
+        values = _numbers(body, used, top, argument, is_ours=is_ours)
     if picture is Picture.BODE and len(names) == 3 and headings.is_in_radians(names[2]):
         names[2], values[2] = IN_FREQUENCY[1].capitalize(), np.degrees(values[2])
     return Table(picture, name, names, values, is_measured=not is_ours)

@@ -44,11 +44,11 @@ class MeasuredAnalysis(Analysis):
         return self._crossings.stability
 
     def margins(self, names: Iterable[str]) -> Facts:
-        """A fact is NaN if it rests on a phase crossover in a jump, or on there being none."""
+        """A fact is NaN if it rests on a phase crossover that is not shown, or on having none."""
         found = margins(self._crossings, names)
-        outside_jumps = copy(self._crossings)
-        outside_jumps.phase_crossovers = self._crossings.shown_phase_crossovers
-        shown = margins(outside_jumps, found.keys() & _WITHOUT_A_CROSSOVER)
+        as_shown = copy(self._crossings)
+        as_shown.phase_crossovers = self._crossings.shown_phase_crossovers
+        shown = margins(as_shown, found.keys() & _WITHOUT_A_CROSSOVER)
         for name, value in shown.items():
             if value != found[name] or value == _WITHOUT_A_CROSSOVER[name]:
                 found[name] = math.nan

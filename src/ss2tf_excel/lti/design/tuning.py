@@ -114,8 +114,10 @@ def _instability(loop: Analysis) -> str:
         return f"its loop cannot be checked: {refusal}"
     if verdict is Stability.STABLE:
         return ""
+    if verdict is Stability.MARGINAL:
+        return "the closed loop is only marginally stable, as when an integrator meets a zero at DC"
     return (
-        f"the closed loop is {verdict.value}. Look in the plant's Bode plot for a resonance, "
+        "the closed loop is unstable. Look in the plant's Bode plot for a resonance, "
         "and try another crossover or controller"
     )
 

@@ -12,13 +12,14 @@ from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.frequency.bode import as_complex
 from ss2tf_excel.lti.frequency.margins import Crossover
 from ss2tf_excel.lti.frequency.nyquist import DB
-from ss2tf_excel.lti.measured.table import named_frequency, starting_phases
+from ss2tf_excel.lti.measured.table import named_frequency, starting_phases, zigzag
 from ss2tf_excel.lti.numerics import Reals
 from ss2tf_excel.lti.spectrum.stability import Stability
 from ss2tf_excel.lti.systems import Measured
 
 _JUMP = 90  # degrees. After a larger step between rows, the table does not show the way taken.
 _HARMLESS_GAIN = -6  # dB. Below this, a jump cannot hide a turn round −1.
+_MOST_ZIGZAG = 0.7  # dB. Where the gain is noisier, the phase is noisy by about 7° or more.
 _MOST_MISMATCH = 90  # degrees between the starting phase and what the slope implies
 _FALLING = -45  # degrees of implied phase, which is a fall of 10 dB a decade
 _SHORTEST_START = 1.25  # A slope over a smaller ratio of frequencies would be mostly noise.
@@ -135,10 +136,12 @@ class MeasuredCrossings:
 
     @cached_property
     def shown_phase_crossovers(self) -> list[Crossover]:
-        """The phase crossovers that lie in no jump."""
-        in_jump = np.append(self._jumps, False)[self._phase_places.astype(int)]
-        in_jump &= self._phase_places % 1 != 0
-        return [c for c, hidden in zip(self.phase_crossovers, in_jump, strict=True) if not hidden]
+        """The phase crossovers that lie neither in a jump nor in noise."""
+        places = self._phase_places
+        rows = places.astype(int)
+        in_jump = np.append(self._jumps, False)[rows] & (places != rows)
+        is_hidden = in_jump | (zigzag(self._loop.gain)[rows] > _MOST_ZIGZAG)
+        return [c for c, hidden in zip(self.phase_crossovers, is_hidden, strict=True) if not hidden]
 
     def _crossovers(self, places: Reals, margins: Reals) -> list[Crossover]:
         omega = self._frequencies(places) * self._loop.unit

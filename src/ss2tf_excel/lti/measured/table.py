@@ -10,6 +10,7 @@ from ss2tf_excel.lti.systems import Measured
 
 SAME_FREQUENCY = 1e-12  # A change of unit moves the end of a table by less than this.
 _ONE_TURN = 361  # degrees. A phase that was wrapped and then rounded may span a little over 360.
+_ZIGZAG_ROWS = 15  # A resonance reverses the bend at too few of these to pass for noise.
 _DEGREES_PER_SLOPE = 90 / 20  # Bode's relation: 90° for each 20 dB a decade
 
 
@@ -55,6 +56,21 @@ def starting_phases(table: Measured, highest: float = math.inf) -> tuple[float, 
     decades = np.log10(frequencies / frequencies[0])
     slope = (gain[-1] - gain[0]) / decades[-1]
     return float(trapezoid(phase, decades) / decades[-1]), float(_DEGREES_PER_SLOPE * slope)
+
+
+def zigzag(gain: Reals) -> Reals:
+    """Measure the noise around each row, in dB, by how far the gain bends one way and then back.
+
+    A smooth curve bends the same way for many rows, so it gives 0 even if the rows are far apart.
+    """
+    from scipy.ndimage import median_filter
+
+    if len(gain) < _ZIGZAG_ROWS:
+        return np.zeros(len(gain))
+    bends = np.diff(gain, 2)
+    reversals = np.where(bends[:-1] * bends[1:] < 0, np.minimum(abs(bends[:-1]), abs(bends[1:])), 0)
+    typical = median_filter(reversals, _ZIGZAG_ROWS, mode="mirror")
+    return np.asarray(np.pad(typical, (1, 2), mode="edge"))
 
 
 def named_frequency(frequency: float, unit: float) -> str:

@@ -32,6 +32,9 @@ from ss2tf_excel.lti.systems import PlainSystem, Rational
 Ranges = tuple[object, object, object, object]  # A, B, C and D
 _NUMBERS = frozenset({float, int})
 
+# These kinds of range are never a state matrix.
+_WHOLE_SYSTEMS = Kind.BLOCK, Kind.DELAYED_LOOP, Kind.FREQUENCY_RESPONSE
+
 
 def read_ranges(
     ranges: Ranges,
@@ -83,7 +86,7 @@ def read_matrices(ranges: Ranges, input: object, output: object) -> Model:
 def read_state_matrix(A: object, dt: object) -> tuple[StateSpace, list[str]]:
     """Read a square range or a block, for its states alone. Give their names too."""
     grid, sample_time = without_blank_end(rectangle(A, "A")), options.sample_time(dt)
-    if recognise(grid).kind in (Kind.BLOCK, Kind.DELAYED_LOOP):
+    if recognise(grid).kind in _WHOLE_SYSTEMS:
         form = as_state_space(systems.read_system(A, "A", dt=sample_time).plain("A").form)
         if form.is_gain:
             raise InputError("A is a block with no states, so it has no modes")
@@ -128,7 +131,7 @@ def _gains_alone(ranges: Ranges) -> Model | None:
 def _lone_range(ranges: Ranges, dt: float | None, instead: str | None) -> PlainSystem:
     A, *_, D = ranges
     grid = rectangle(A, "A")
-    if instead and recognise(without_blank_end(grid)).kind not in (Kind.BLOCK, Kind.DELAYED_LOOP):
+    if instead and recognise(without_blank_end(grid)).kind not in _WHOLE_SYSTEMS:
         if isinstance(grid[0][0], Exception):
             read_number(grid[0][0], "A")
         raise InputError(

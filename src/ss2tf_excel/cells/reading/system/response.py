@@ -1,6 +1,7 @@
 """A measured frequency response, as an analyser exports it."""
 
 import math
+import re
 
 import numpy as np
 
@@ -59,10 +60,10 @@ def _columns(found: kinds.Table, name: str) -> list[int]:
 def read_rows(grid: Grid, top: int, used: list[int], name: str) -> Reals:
     """Give the values in each of some columns, with NaN where there is no reading.
 
-    The first of the columns is the frequency. Lines of text under its last number are ignored.
+    The first two columns are frequency and gain. Lines of text under the numbers are ignored.
     """
     end = len(grid)
-    while end > top and not _is_number(grid[end - 1][used[0]]):
+    while end > top and _is_footer(*(grid[end - 1][j] for j in used[:2])):
         end -= 1
     if end - top > MAX_SAMPLES:
         raise InputError(f"{name} passes the limit of {MAX_SAMPLES:,} rows")
@@ -80,8 +81,11 @@ def read_rows(grid: Grid, top: int, used: list[int], name: str) -> Reals:
     return values
 
 
-def _is_number(cell: object) -> bool:
-    return text.is_number(cell) if isinstance(cell, str) else isinstance(cell, int | float)
+def _is_footer(frequency: object, gain: object) -> bool:
+    """Tell a last row that holds no reading from one with a fault, such as 5 kHz in one cell."""
+    if _is_missing(frequency) or _is_missing(gain):
+        return True
+    return isinstance(frequency, str) and not re.match(r"[-+.\d]", text.clean(frequency))
 
 
 def _is_heading(cell: object) -> bool:
@@ -92,7 +96,7 @@ def _is_heading(cell: object) -> bool:
 def _is_missing(cell: object) -> bool:
     """Tell a blank, an Excel error or a word such as NaN. Other text with a digit is a fault."""
     if isinstance(cell, str):
-        return not any(map(str.isdigit, cell))
+        return cell.startswith("#") or not any(map(str.isdigit, cell))
     return is_blank(cell) or isinstance(cell, Exception)
 
 
