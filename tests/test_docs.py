@@ -120,6 +120,17 @@ def test_the_recipe_for_a_sweep(gain, loop, passes, tmp_path):
     assert values(report.output, "F2") is passes and not report.doubts + report.failures
 
 
+def test_the_job_with_a_measured_response(tmp_path):
+    stage = "12(1+s/1e6)/(s^2/1e9+s/8e4+1)"
+    sheet = {"A1": "Sweep", "B1": "log", "A3": "Hz", "B3": "dB", "C3": "deg"}
+    for row, point in enumerate(FUNCTIONS["SYS.BODE"](stage, None, "Hz")[1:], 4):
+        sheet |= {f"{column}{row}": value for column, value in zip("ABC", point, strict=True)}
+    sheet |= {cell: text for cell, text, _ in steps_of("docs/measured.md")[1]}
+    report = recalculate(write(tmp_path / "book.xlsx", sheet | {"G2": f'=SYS.TF("{stage}")'}))
+    assert not report.failures + report.doubts and values(report.output, "G25") == "Bode plot"
+    assert values(report.output, "H17") == pytest.approx(50, abs=0.01)
+
+
 def test_links_lead_somewhere():
     for page, text in PAGES.items():
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", text):

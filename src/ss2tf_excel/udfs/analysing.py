@@ -83,7 +83,9 @@ def sys_simulate(
     return tables.simulation(chosen, signal, times)
 
 
-@worksheet_function()
+@worksheet_function(
+    loop="The open loop, to be closed with negative unit feedback: a model or a measured response."
+)
 def sys_margin(loop: object, unit: object, input: object, output: object) -> Rectangle:
     """Lists a loop's stability when closed, its gain, phase and delay margins, its range of stable
     gains and its peak sensitivity."""
