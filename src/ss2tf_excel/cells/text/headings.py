@@ -28,10 +28,15 @@ _IN_HERTZ = _word(r"(?:f|freq|frequency)?(?P<prefix>[kmg]?)(?P<hertz>hz|hertz)")
 _IN_RAD_PER_S = _word(r"rad(?:ian)?s?(?:\s*/\s*|[ _]per[ _]|_)s(?:ec(?:ond)?)?")
 _FREQUENCY = _word(r"freq|frequency|frequenz|fréquence|omega|ω|^[fw]")
 _DECIBELS = _word(r"(?:mag|magnitude|gain|amplitude)?db")
-_PHASE = _word(r"(?:phase)?(?:deg|degrees?|rad)|phase|phi|φ|angle|°")
+_PHASE = _word(r"(?:phase)?(?:deg|degrees?|rad)|phase|phi|φ|angle|°|º")
 _NO_PHASE = _word(r"margin|pm|temp|temperature|(?:°|deg\.?) ?[cf]|delay|noise")
-_DEGREES = re.compile("deg|°", re.IGNORECASE)
+_DEGREES = re.compile("deg|°|º", re.IGNORECASE)
 _RADIANS = _word(r"(?:phase)?rad(?:ian)?s?")
+# Words that make a column's numbers something other than frequency, gain or phase as they stand.
+_ANOTHER_SCALE = _word(
+    r"(?:log|lg|ln)\d*[ _(]*(?:f|freq|frequency|hz|w|ω)|[x×] ?10+|[km] hz"
+    r"|attenuation|loss|lag|cycles|turns|mrad"
+)
 _TIME_UNIT = r"[mµμun]?s|[mµμun]?secs?|seconds?|min|mins|minutes?|h|hrs?|hours?|days?"
 _TIME = re.compile(
     r"(?:(?:elapsed|relative|local|run|test)[ _]?)?"
@@ -86,6 +91,16 @@ def is_in_radians(heading: str) -> bool:
 
 def is_in_degrees(heading: str) -> bool:
     return bool(_DEGREES.search(heading))
+
+
+def another_scale(heading: str) -> str | None:
+    """Give any words in a heading that change the scale or the sign of its column.
+
+    >>> [another_scale(heading) for heading in ("f (x1000 Hz)", "Phase lag", "Log mag (dB)")]
+    ['x1000', 'lag', None]
+    """
+    match = _ANOTHER_SCALE.search(heading)
+    return match[0] if match else None
 
 
 def is_time(heading: str) -> bool:

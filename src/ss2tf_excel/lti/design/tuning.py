@@ -54,7 +54,7 @@ def tune(plant: System, goal: Goal) -> Tuned:
     if fault := _instability(loop):
         least, most = _margins_within_reach(family, plant, phase)
         if least - _SAME_PHASE <= goal.margin <= most + _SAME_PHASE:
-            raise InputError(f"the controller reaches this margin, but {fault}")
+            raise InputError(f"the margin is within reach, but {fault}")
         raise InputError(_out_of_reach(goal, (least, most)))
 
     facts = loop.margins(["phase_margin", "gain_crossover", "gain_margin", "ms"])
@@ -111,7 +111,7 @@ def _instability(loop: Analysis) -> str:
     try:
         verdict = loop.closed_loop_stability()
     except InputError as refusal:
-        return f"its loop cannot be checked: {refusal}"
+        return f"the loop cannot be checked: {refusal}"
     if verdict is Stability.STABLE:
         return ""
     if verdict is Stability.MARGINAL:

@@ -93,10 +93,9 @@ class MeasuredCrossings:
         turn = round((mean - implied) / 360)
         if abs(mean - 360 * turn - implied) > _MOST_MISMATCH:
             raise InputError(
-                f"the phase starts near {round(mean)}°, but the gain's slope implies "
-                f"{round(implied)}°. If the analyser shows the loop with its sign reversed, as is "
-                "usual for a supply, write SYS.SERIES(-1, table). Otherwise it cannot be judged, "
-                "as with an unstable plant"
+                f"the phase starts near {mean:.3g}°, but the slope implies {implied:.3g}°. If the "
+                "analyser reverses the loop's sign, write SYS.SERIES(-1, table). Otherwise it "
+                "cannot be judged, as with an unstable plant"
             )
         if loop.gain[0] <= 0:
             self._check_start_below_0_db()

@@ -54,7 +54,14 @@ def _columns(found: kinds.Table, name: str) -> list[int]:
             f"{name} is a measured response with no {missing} column. "
             'Select columns under headings such as "Hz", "dB" and "deg"'
         )
-    return [frequency, gain, *phases]
+    used = [frequency, gain, *phases]
+    for heading in (found.headings[j] for j in used):
+        if words := headings.another_scale(heading):
+            raise InputError(
+                f"in {name}, {text.quote(words)} in the heading {text.quote(heading)} may change "
+                "the scale or the sign. Give plain frequency, gain in dB and phase, so headed"
+            )
+    return used
 
 
 def read_rows(grid: Grid, top: int, used: list[int], name: str) -> Reals:
