@@ -94,6 +94,15 @@ def test_a_phase_crossover_in_noise_is_not_shown(ripple, shown):
     assert margin == (pytest.approx(6.02, abs=ripple) if shown else UNSHOWN)
 
 
+@pytest.mark.parametrize(("ripple", "refused"), [(0.35, False), (0.4, True)])
+def test_a_gain_crossover_in_heavy_noise_is_refused(ripple, refused):
+    table = sweep(LOOPS["4/(s+1)^3"])
+    for k, row in enumerate(table[1:]):
+        row[1] += ripple * (-1) ** k
+    result = sys_margin(table)
+    assert "too noisy" in sentence(result) if refused else result[0][1] == "stable"
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_a_noise_floor_gives_no_gain_margin(seed):
     table = sweep(lambda s: 1 / (s * (s / 1e5 + 1)), high=1e5, floor=1e-3, seed=seed)

@@ -20,6 +20,7 @@ from ss2tf_excel.lti.systems import Measured
 _JUMP = 90  # degrees. After a larger step between rows, the table does not show the way taken.
 _HARMLESS_GAIN = -6  # dB. Below this, a jump cannot hide a turn round −1.
 _MOST_ZIGZAG = 0.7  # dB. Where the gain is noisier, the phase is noisy by about 7° or more.
+_MOST_ZIGZAG_AT_0_DB = 1.5  # dB, or about 15°. More noise at a gain crossover leaves no verdict.
 _MOST_MISMATCH = 90  # degrees between the starting phase and what the slope implies
 _FALLING = -45  # degrees of implied phase, which is a fall of 10 dB a decade
 _SHORTEST_START = 1.25  # A slope over a smaller ratio of frequencies would be mostly noise.
@@ -41,6 +42,8 @@ class MeasuredCrossings:
         self._check_gain()
         self._check_jumps()
         self._gain_places = self._places_of_0_db()
+        self._zigzag = zigzag(loop.gain)
+        self._check_noise()
         self._starting_turn = self._turn_by_bodes_relation()
 
     def _at(self, places: Reals, column: Reals) -> Reals:
@@ -84,6 +87,14 @@ class MeasuredCrossings:
         gain = self._loop.gain
         rows = np.flatnonzero(np.diff(gain > 0))
         return np.asarray(rows + gain[rows] / (gain[rows] - gain[rows + 1]))
+
+    def _check_noise(self) -> None:
+        for row in self._gain_places.astype(int).tolist():
+            if self._zigzag[row] > _MOST_ZIGZAG_AT_0_DB:
+                raise InputError(
+                    f"gain and phase are too noisy where the gain crosses 0 dB, near "
+                    f"{self._named(row)}. Measure again with more signal or more averaging"
+                )
 
     def _turn_by_bodes_relation(self) -> int:
         """Count the whole turns by which the table's phase lies above the loop's own."""
@@ -139,7 +150,7 @@ class MeasuredCrossings:
         places = self._phase_places
         rows = places.astype(int)
         in_jump = np.append(self._jumps, False)[rows] & (places != rows)
-        is_hidden = in_jump | (zigzag(self._loop.gain)[rows] > _MOST_ZIGZAG)
+        is_hidden = in_jump | (self._zigzag[rows] > _MOST_ZIGZAG)
         return [c for c, hidden in zip(self.phase_crossovers, is_hidden, strict=True) if not hidden]
 
     def _crossovers(self, places: Reals, margins: Reals) -> list[Crossover]:
