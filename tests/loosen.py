@@ -62,7 +62,7 @@ TOLERANCES = {
     "identification/spikes": "/_LEAST_SIZE /_LEAST_DEVIATIONS",
     "measured/table": "*SAME_FREQUENCY *_ONE_TURN",
     "measured/crossings": "*_JUMP *_MOST_ZIGZAG *_MOST_MISMATCH *_FALLING /_SHORTEST_START "
-    "*_MOST_ZIGZAG_AT_0_DB *_NO_MARGIN *_UNSEEN_PEAK",
+    "*_MOST_ZIGZAG_AT_0_DB *_RISE *_NO_MARGIN *_UNSEEN_PEAK",
     "design/tuning": "*_SAME_PHASE *_SAME_CROSSOVER *_SAME_MARGIN",
     "design/locus/branches": "*_SAME_GAIN *_MEET",
     "design/locus/poles": "/_FACTOR_ERROR",

@@ -128,6 +128,10 @@ def test_a_curve_through_minus_one(phase, verdict):
     [
         ([-1, -20], [-90, -90], "nowhere above 0 dB"),
         ([20, 0], [-90, -90], "does not end below 0 dB"),
+        ([10, -10, -5.9], [-90, -90, -90], "may lie above the table"),
+        ([10, -10, -6.1], [-90, -90, -90], None),
+        ([10, -8.1, -5], [-90, -90, -90], "may lie above the table"),
+        ([10, -7.9, -5], [-90, -90, -90], None),
         ([20, -0.1], [-90, -90], None),
         ([15, -5.9, -30], [-90, -90, -181], "jumps by 91° from 10 rad/s to 100 rad/s"),
         ([15, -5.9, -30], [-90, -90, -179], None),

@@ -24,6 +24,7 @@ _MOST_ZIGZAG_AT_0_DB = 1.5  # dB, or about 15°. More noise at a gain crossover 
 _MOST_MISMATCH = 90  # degrees between the starting phase and what the slope implies
 _FALLING = -45  # degrees of implied phase, which is a fall of 10 dB a decade
 _SHORTEST_START = 1.25  # A slope over a smaller ratio of frequencies would be mostly noise.
+_RISE = 3  # dB. A gain that has risen this much at the end of the table may cross 0 dB again.
 _NO_MARGIN = 1e-9  # degrees
 _UNSEEN_PEAK = 0.5  # dB by which the sensitivity may still rise beyond the table
 _PARTS = 8  # of a stretch that is searched for the peak sensitivity
@@ -69,6 +70,12 @@ class MeasuredCrossings:
             raise InputError(
                 f"the measured gain does not end below 0 dB: it is {gain[-1]:.3g} dB at "
                 f"{self._named(-1)}. Measure to a higher frequency"
+            )
+        dip = gain[np.flatnonzero(gain > 0)[-1] :].min()
+        if gain[-1] > max(_HARMLESS_GAIN, dip + _RISE):
+            raise InputError(
+                f"the measured gain is rising back to 0 dB at {self._named(-1)}, so a crossover "
+                "may lie above the table. Measure to a higher frequency"
             )
 
     def _check_jumps(self) -> None:
