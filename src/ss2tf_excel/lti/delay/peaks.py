@@ -18,6 +18,7 @@ from ss2tf_excel.lti.numerics.bracket import root_between
 _PER_DECADE = 40
 _MAX_TURN = 0.4  # The loop's phase moves by at most this many radians between points that matter.
 _FLAT = 1e-13  # A summit has been found once ln of the gain varies by less beside it.
+_NEAR_MINUS_ONE = 0.3
 _MAX_POINTS = 300_000
 
 
@@ -35,27 +36,33 @@ class DelayedLoopGain:
         # Roots on the axis have no logarithm, so the scales are passed just beside.
         self._grid = np.union1d(np.append(grid, loop.lowest), scales * (1 + 1e-11))
 
-    def _levels(self, omega: Reals, sign: int) -> tuple[Reals, Reals, Reals]:
-        """Give the gain, its upper (sign 1) or lower (−1) envelope, and the loop's phase."""
+    def _levels(self, omega: Reals, sign: int) -> tuple[Reals, Reals, Reals, Reals]:
+        """Give the gain, its upper (sign 1) or lower (−1) envelope, and the loop's phase.
+
+        Last comes the change in the gain that counts as flat. It is larger where the loop passes
+        near −1, as D and E exp(−Ls) then all but cancel, and their rounding would make summits.
+        """
         (top, bottom), numerator = self._loop.log_terms(omega), self._log_numerator(omega).real
         larger = np.maximum(top.real, bottom.real)
         ratio = np.exp((top - bottom) * np.where(top.real < larger, 1, -1))  # of size 1 at most
         gain, envelope = (
             numerator - larger - np.log(abs(1 + x)) for x in (ratio, -sign * abs(ratio))
         )
-        return gain, envelope, (top - bottom).imag
+        flat = _FLAT * np.maximum(1, _NEAR_MINUS_ONE / abs(1 + ratio))
+        return gain, envelope, (top - bottom).imag, flat
 
     def _refined(self, sign: int, matters: Callable[[Reals, Reals], Flags]) -> tuple[Reals, Reals]:
         """Give a grid, and sign × gain on it. `matters` picks intervals by their envelope."""
         omega = self._grid
         while len(omega) < _MAX_POINTS:
-            gain, envelope, phase = sign * np.array(self._levels(omega, sign))
+            gain, envelope, phase, flat = self._levels(omega, sign)
+            gain, envelope = sign * gain, sign * envelope
             bound = np.where(
                 _beside_summit(envelope), math.inf, np.maximum(envelope[:-1], envelope[1:])
             )
             coarse = abs(np.diff(phase)) > _MAX_TURN
             split = (
-                (coarse | _beside_summit(gain))
+                (coarse | _beside_summit(gain, flat[1:-1]))
                 & matters(gain, bound)
                 & (np.diff(omega) > 1e-12 * omega[1:])
             )
@@ -93,8 +100,8 @@ class DelayedLoopGain:
         )
 
 
-def _beside_summit(values: Reals) -> Flags:
+def _beside_summit(values: Reals, flat: Reals | float = _FLAT) -> Flags:
     """Mark the intervals on either side of each local maximum that is not yet flat."""
     rises = np.diff(values)
-    summit = (rises[:-1] >= 0) & (rises[1:] <= 0) & (rises[:-1] - rises[1:] > _FLAT)
+    summit = (rises[:-1] >= 0) & (rises[1:] <= 0) & (rises[:-1] - rises[1:] > flat)
     return np.asarray(np.append(summit, False) | np.append(False, summit))
