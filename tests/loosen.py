@@ -60,7 +60,7 @@ TOLERANCES = {
     "identification/allowances": "/_MOVED /_LESS_CORRELATED",
     "identification/refusals": "*_MAX_GAIN_ERROR",
     "identification/spikes": "/_LEAST_SIZE /_LEAST_DEVIATIONS",
-    "measured/table": "*SAME_FREQUENCY *_ONE_TURN",
+    "measured/table": "*SAME_FREQUENCY",
     "measured/crossings": "*_JUMP *_MOST_ZIGZAG *_MOST_MISMATCH *_FALLING /_SHORTEST_START "
     "*_MOST_ZIGZAG_AT_0_DB *_RISE *_NO_MARGIN *_UNSEEN_PEAK",
     "design/tuning": "*_SAME_PHASE *_SAME_CROSSOVER *_SAME_MARGIN",

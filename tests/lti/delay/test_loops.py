@@ -282,3 +282,13 @@ def test_a_loops_pole_at_dc_is_not_taken_for_a_zero():
     """s − 1 + exp(−s) has a double root at 0, so one pole is left beside the zero."""
     [_, real, _] = sys_nyquist(sys_series("s", sys_feedback("exp(-s)/(s-1)")), 0)[1]
     assert type(real) is RuntimeError
+
+
+@pytest.mark.parametrize("change", [0, -0.005, 0.001])
+def test_the_peak_sensitivity_of_a_loop_that_grazes_minus_one(change):
+    num = (1 + change) * np.array([0, 0, 0, 0, 874.467572637163, 438.5658130170074])
+    den = [1.0, 2.60330053336858, 58.30197624689648, 125.96861561153304, 24.20931166597445, 0.0]
+    s = 1j * np.linspace(5.3, 5.5, 200_001)
+    nearest = abs(1 + np.polyval(num, s) / np.polyval(den, s) * np.exp(-0.041 * s)).min()
+    table = sys_margin([num.tolist(), den, ["delay", 0.041, "", "", "", ""]])
+    assert table[-1][1] == pytest.approx(-20 * np.log10(nearest), rel=1e-8)

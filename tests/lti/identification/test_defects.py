@@ -174,3 +174,13 @@ def test_a_move_that_is_negligible_beside_another_does_not_overflow():
     outputs = [[0.0, 1e-300, 0.0, 1e300, 0.0, 1e-20, 1e150, 2.3e-308]]
     result = sys_fit([[float(t) for t in range(8)]], inputs, outputs)
     assert "unexpected" not in result[1][0] and result[1][0].startswith("Error: ")
+
+
+@pytest.mark.parametrize(
+    ("before", "share", "slow"), [(3, 0.45, 60), (40, 0.45, 150), (40, 0.3, 150)]
+)
+def test_a_slow_tail_is_not_taken_for_a_drift(before, share, slow):
+    since = t[:300] - before - 5
+    outputs = (1 - share) * lag(since, 12) + share * lag(since, slow) + noise(0, 0.003, count=300)
+    result = fitted(outputs, t >= before)
+    assert "drift" not in notes(result) and facts(result)["K"] == pytest.approx(1, abs=0.17)

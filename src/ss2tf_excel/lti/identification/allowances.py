@@ -67,7 +67,7 @@ def _from_either(log: Log, terms: Terms, *others: Trial) -> Trial:
 
 def _is_called_for(trial: Trial, simpler: Trial) -> bool:
     """Tell whether significant terms matter, and stand for more than the model's own misfit."""
-    if not _moves_a_parameter(trial, simpler):
+    if not _moves_a_parameter(trial, simpler) or _start_denies_the_drift(trial):
         return False
     if not (_whitens(trial, simpler) or _mends_the_start(trial, simpler)):
         return False
@@ -81,6 +81,17 @@ def _moves_a_parameter(trial: Trial, other: Trial) -> bool:
     sizes = [abs(trial.gain), *trial.shape, max(trial.delay, lag / 10, 5 * trial.log.spacing)]
     moves = [trial.gain - other.gain, *(trial.shape - other.shape), trial.delay - other.delay]
     return any(abs(move) > _MOVED * size for move, size in zip(moves, sizes, strict=True))
+
+
+def _start_denies_the_drift(trial: Trial) -> bool:
+    """Tell whether the output was level before the step, where this drift would have shown.
+
+    The slow tail of a response looks like a drift, but begins only with the step.
+    """
+    log = trial.log
+    early = log.t < (log.later_move or 0)
+    t, y = log.t[early], log.y[early]
+    return not statistics.has_trend(t, y) and statistics.has_trend(t, y - trial.drift * t)
 
 
 def _whitens(trial: Trial, other: Trial) -> bool:
