@@ -18,7 +18,7 @@ from ss2tf_excel.lti.numerics.bracket import root_between
 _PER_DECADE = 40
 _MAX_TURN = 0.4  # The loop's phase moves by at most this many radians between points that matter.
 _FLAT = 1e-13  # A summit has been found once ln of the gain varies by less beside it.
-_NEAR_MINUS_ONE = 0.3
+_NEAR_MINUS_ONE = 0.1  # Further from −1 than this, rounding stays well below _FLAT.
 _MAX_POINTS = 300_000
 
 
