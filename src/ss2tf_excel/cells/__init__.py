@@ -12,3 +12,8 @@ FITTED_CURVE = "time", "measured", "fitted"
 IN_FREQUENCY = "magnitude (dB)", "phase (deg)"  # after the frequency and its unit
 IN_PLANE = "real", "imaginary"  # likewise
 SECTIONS = "b0", "b1", "b2", "a0", "a1", "a2"
+
+
+def frequency_heading(unit: str) -> str:
+    """Give the heading of the first column of a table against frequency."""
+    return f"frequency ({unit})"

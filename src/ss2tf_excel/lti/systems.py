@@ -58,6 +58,9 @@ class System(ABC):
         return self.plain(name).form
 
 
+Parts = dict[str, System]  # of a connection, by the name of the argument
+
+
 @dataclass(frozen=True)
 class PlainSystem(System):
     """Rows or a block, with or without a delay at every input."""

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 from ss2tf_excel.cells.pictures.drawing import Margins, Table
 from ss2tf_excel.cells.pictures.responses import value_at
 from ss2tf_excel.cells.pictures.style import GUIDE, plain_text
+from ss2tf_excel.cells.text import in_digits
 
 _MAX_LAG = 540  # degrees that are shown of a delay's phase
 _BAR: dict[str, Any] = {"linewidth": 3, "solid_capstyle": "butt", "alpha": 0.8}
@@ -77,7 +78,7 @@ def mark_margins(
     def at(frequency: float) -> str:
         if math.isnan(frequency):
             return "at infinite frequency"
-        return f"at {float(f'{frequency:.3g}'):g} {margins.unit}"
+        return f"at {in_digits(frequency, 3)} {margins.unit}"
 
     words = [f"{margins.name}: {margins.verdict}" if margins.name else margins.verdict]
     if math.isfinite(margins.gain_margin):

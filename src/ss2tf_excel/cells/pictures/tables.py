@@ -13,6 +13,7 @@ from ss2tf_excel.cells import (
     MODES,
     MODES_IN_HERTZ,
     ROOTS,
+    frequency_heading,
     text,
 )
 from ss2tf_excel.cells.pictures import responses
@@ -213,7 +214,9 @@ def _can_be_drawn(picture: Picture | None, names: list[str]) -> bool:
 def _is_ours(picture: Picture | None, names: list[str]) -> bool:
     """Tell a table that our functions wrote from measurements under like headings."""
     if picture is Picture.BODE:
-        frequencies = [f"frequency ({unit.label})" for unit in (headings.RAD_PER_S, headings.HERTZ)]
+        frequencies = [
+            frequency_heading(unit.label) for unit in (headings.RAD_PER_S, headings.HERTZ)
+        ]
         return names[0] in frequencies and tuple(names[1:]) == IN_FREQUENCY
     if picture is Picture.TIME:
         return names[0] == IN_TIME[0]

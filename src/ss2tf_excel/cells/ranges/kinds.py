@@ -24,7 +24,7 @@ CORNER, DT, DELAY, CONTROLLER = "ss", "dt", "delay", "controller"
 # The first column of a delayed loop.
 LOOP = "delayed loop", "numerator", "denominator", "delayed term", DELAY, "loop delay"
 LEAST_MEASUREMENTS = 5  # rows. Fewer, without headings, are taken for the rows of a system.
-_MAX_PREAMBLE = 500  # lines above a table's headings
+MAX_PREAMBLE = 500  # lines above the numbers of a table or a log
 _MAX_WIDTH = 1100  # Cells further right than this say nothing of the kind.
 
 
@@ -97,7 +97,7 @@ def recognise(grid: Grid) -> Table:
     if _is_controller(grid):
         return Table(Kind.CONTROLLER)
 
-    start = [row[:_MAX_WIDTH] for row in grid[:_MAX_PREAMBLE]]
+    start = [row[:_MAX_WIDTH] for row in grid[:MAX_PREAMBLE]]
     if not any(_is_label(cell) for row in start for cell in row):
         return Table(Kind.BARE_MEASUREMENTS if _is_bare_table(grid) else Kind.OTHER)
     if _is_state_matrix(grid):

@@ -54,6 +54,16 @@ def quote(text: str) -> str:
     return f'"{shown}{"..." if len(text) > LONGEST_QUOTE else ""}"'
 
 
+def in_digits(value: float, digits: int) -> str:
+    """Round a number for a label, with no exponent unless it is very large or small.
+
+    >>> in_digits(57804.7, 3)
+    '57800'
+    """
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:g}"
+
+
 def is_number(text: str) -> bool:
     """Tell whether text is written as one number, even one that `parse_number` refuses."""
     cleaned = clean(text)

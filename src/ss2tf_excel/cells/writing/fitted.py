@@ -2,6 +2,7 @@
 
 from ss2tf_excel.cells import FITTED_CURVE, Rectangle
 from ss2tf_excel.cells.reading.signals.log import Logged
+from ss2tf_excel.cells.text import in_digits
 from ss2tf_excel.cells.writing import layout
 from ss2tf_excel.errors import counted
 from ss2tf_excel.lti.identification.fit import Fit
@@ -26,7 +27,7 @@ def parameters(found: Fit, log: Logged) -> Rectangle:
     for name, value in found.values.items():
         notes = [meanings[name]]
         if name in found.standard_errors:
-            notes.append(f"± {_two_digits(found.standard_errors[name])}")
+            notes.append(f"± {in_digits(found.standard_errors[name], 2)}")
         if name in ("T", "L") and log.may_be_days:
             notes.append(_IN_DAYS)
         if name == "rms":
@@ -41,7 +42,7 @@ def curve(found: Fit, log: Logged) -> Rectangle:
 
 def _allowances(found: Fit) -> list[str]:
     words = {
-        Term.DRIFT: f"a drift of {_two_digits(found.drift)} per unit of time",
+        Term.DRIFT: f"a drift of {in_digits(found.drift, 2)} per unit of time",
         Term.UNSTEADY_START: "a process that was not steady at the start",
         Term.FIRST_INPUT: "a first input that was off, or not yet steady",
     }
@@ -49,7 +50,3 @@ def _allowances(found: Fit) -> list[str]:
     if found.spike_count:
         notes.append(f"left out {counted(found.spike_count, 'spike')}")
     return notes
-
-
-def _two_digits(value: float) -> str:
-    return f"{float(f'{value:.2g}'):g}"

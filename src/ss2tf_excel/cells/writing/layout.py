@@ -7,9 +7,10 @@ from functools import singledispatch
 
 import numpy as np
 
-from ss2tf_excel.cells import IN_FREQUENCY, Cell, Rectangle
+from ss2tf_excel.cells import IN_FREQUENCY, Cell, Rectangle, frequency_heading
 from ss2tf_excel.cells.ranges.kinds import CORNER, DT, LOOP
 from ss2tf_excel.cells.reading.system.layouts import block_labels
+from ss2tf_excel.lti.measured.table import unit_name
 from ss2tf_excel.lti.models import Model, Rows, TransferFunction
 from ss2tf_excel.lti.models.realization import as_state_space
 from ss2tf_excel.lti.numerics import SMALLEST, Reals
@@ -66,9 +67,9 @@ def _delayed_loop(loop: DelayedLoop) -> Rectangle:
 
 @system.register
 def _measured(response: Measured) -> Rectangle:
-    label = "rad/s" if response.unit == 1 else "Hz"
+    header = frequency_heading(unit_name(response.unit)), *IN_FREQUENCY
     values = response.frequencies, response.gain, response.phase
-    return columns([f"frequency ({label})", *IN_FREQUENCY], values, SKIPPED)
+    return columns(header, values, SKIPPED)
 
 
 def _with_times(cells: Rectangle, whole: System) -> Rectangle:

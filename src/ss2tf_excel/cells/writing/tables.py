@@ -13,6 +13,7 @@ from ss2tf_excel.cells import (
     MODES_IN_HERTZ,
     ROOTS,
     Rectangle,
+    frequency_heading,
 )
 from ss2tf_excel.cells.reading import options
 from ss2tf_excel.cells.reading.signals import points
@@ -58,14 +59,14 @@ def modes(form: StateSpace, states: list[str], unit: object) -> Rectangle:
 
 def frequency_response(system: System, frequencies: object, unit: object, gap: Gap) -> Rectangle:
     given, (label, radians) = points.read_frequencies(frequencies), read_unit(unit)
-    header = f"frequency ({label})", *IN_FREQUENCY
+    header = frequency_heading(label), *IN_FREQUENCY
     return layout.columns(header, analysis_of(system).bode(given, radians), gap)
 
 
 def nyquist(system: System, frequencies: object, unit: object) -> Rectangle:
     given, (label, radians) = points.read_frequencies(frequencies), read_unit(unit)
     chosen, values = analysis_of(system).nyquist(given, radians)
-    header = f"frequency ({label})", *IN_PLANE
+    header = frequency_heading(label), *IN_PLANE
     return layout.columns(header, [chosen, values.real, values.imag], layout.SKIPPED)
 
 

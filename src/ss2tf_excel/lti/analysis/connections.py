@@ -15,6 +15,7 @@ from ss2tf_excel.lti.rounding.representation import rows_are_well_conditioned, r
 from ss2tf_excel.lti.systems import (
     SAMPLE_FIRST,
     DelayedLoop,
+    Parts,
     PlainSystem,
     Rational,
     System,
@@ -24,7 +25,6 @@ from ss2tf_excel.lti.systems import (
 from ss2tf_excel.lti.transform import sizes
 from ss2tf_excel.lti.transform.connect import connect
 
-Parts = dict[str, System]  # by the name of the argument
 PlainParts = dict[str, PlainSystem]
 
 

@@ -1,7 +1,6 @@
 """Connections with a measured part, which are worked out frequency by frequency."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,11 +8,10 @@ import numpy as np
 
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.analysis import analysis_of
+from ss2tf_excel.lti.frequency.bode import as_complex
 from ss2tf_excel.lti.measured.table import SAME_FREQUENCY, is_covered
 from ss2tf_excel.lti.numerics import Complexes, Reals
-from ss2tf_excel.lti.systems import Measured, System
-
-Parts = Mapping[str, System]  # by the name of the argument
+from ss2tf_excel.lti.systems import Measured, Parts, System
 
 
 class _Grid(NamedTuple):
@@ -44,7 +42,7 @@ def feedback(parts: Parts, sign: int) -> Measured:
     """Give G / (1 − sign G H) of the two parts G and H."""
     grid, (G, H) = _shared_grid(parts), parts.values()
     _, gain, phase = analysis_of(G).bode(*grid)
-    loss, lag = _gain_and_phase(1 - sign * _values(G, grid) * _values(H, grid))
+    loss, lag = _gain_and_phase(1 - sign * as_complex(gain, phase) * _values(H, grid))
     closed = _table(grid, gain - loss, phase - lag)
     return replace(closed, phase=closed.phase - 360 * round(closed.phase[0] / 360))
 

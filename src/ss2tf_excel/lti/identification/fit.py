@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ss2tf_excel.errors import InputError
 from ss2tf_excel.lti.identification import refusals, spikes
@@ -13,7 +12,7 @@ from ss2tf_excel.lti.identification.log import Log
 from ss2tf_excel.lti.identification.process import Process
 from ss2tf_excel.lti.identification.search import finished, search
 from ss2tf_excel.lti.identification.trial import Terms, Trial
-from ss2tf_excel.lti.numerics import Reals
+from ss2tf_excel.lti.numerics import Flags, Reals
 
 _NO_DELAY = 1e-6  # of the time between samples
 
@@ -43,7 +42,7 @@ def fit(times: Reals, inputs: Reals, outputs: Reals, model: Process, before: flo
     if seen.sum() < least:
         raise InputError(f"output needs at least {least} values for this model")
 
-    def log_without(left_out: NDArray[np.bool_]) -> Log:
+    def log_without(left_out: Flags) -> Log:
         used = seen.copy()
         used[seen] = ~left_out
         return Log(times, inputs, outputs, used)

@@ -3,19 +3,16 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ss2tf_excel.errors import InputError, NumericError
 from ss2tf_excel.lti.identification.process import HeldInput
-from ss2tf_excel.lti.numerics import Reals
+from ss2tf_excel.lti.numerics import Flags, Reals
 
 
 class Log:
     """The input of a test, and those of its outputs that are to be fitted."""
 
-    def __init__(
-        self, times: Reals, inputs: Reals, outputs: Reals, used: NDArray[np.bool_]
-    ) -> None:
+    def __init__(self, times: Reals, inputs: Reals, outputs: Reals, used: Flags) -> None:
         moves = np.flatnonzero(np.diff(inputs, prepend=np.nan))
         if len(moves) < 2:
             raise InputError(

@@ -1,9 +1,8 @@
 """Spikes and dropouts: the few samples that lie far from their neighbours, and from the fit."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ss2tf_excel.lti.numerics import Reals
+from ss2tf_excel.lti.numerics import Flags, Reals
 
 _LEAST_SIZE = 0.1  # of the output's range. A smaller spike hardly moves a fit.
 _LEAST_DEVIATIONS = 6  # of the noise
@@ -14,17 +13,17 @@ _FEWEST_SAMPLES = 10
 _DEVIATIONS_PER_MEDIAN = 1.48  # of normal noise: its standard deviation over its median size
 
 
-def suspects(outputs: Reals) -> NDArray[np.bool_]:
+def suspects(outputs: Reals) -> Flags:
     """Mark the outputs that lie far from the running median, before there is a fit to judge by."""
     return _stand_out(outputs, outputs)
 
 
-def unexplained(outputs: Reals, fitted: Reals) -> NDArray[np.bool_]:
+def unexplained(outputs: Reals, fitted: Reals) -> Flags:
     """Mark the outputs whose residuals lie far from those of their neighbours."""
     return _stand_out(outputs - fitted, outputs)
 
 
-def confirmed(outputs: Reals, fitted: Reals) -> NDArray[np.bool_]:
+def confirmed(outputs: Reals, fitted: Reals) -> Flags:
     """Mark the unexplained outputs that also lie well beyond the model's own misfit."""
     residuals = outputs - fitted
     marked = unexplained(outputs, fitted)
@@ -32,7 +31,7 @@ def confirmed(outputs: Reals, fitted: Reals) -> NDArray[np.bool_]:
     return np.asarray(marked & (abs(residuals) > _LEAST_DEVIATIONS * misfit))
 
 
-def _stand_out(values: Reals, outputs: Reals) -> NDArray[np.bool_]:
+def _stand_out(values: Reals, outputs: Reals) -> Flags:
     count = len(values)
     if count < _FEWEST_SAMPLES:
         return np.zeros(count, dtype=bool)

@@ -46,6 +46,8 @@ class MeasuredCrossings:
         self._zigzag = zigzag(loop.gain)
         self._check_noise()
         self._starting_turn = self._turn_by_bodes_relation()
+        if loop.gain[0] <= 0:
+            self._check_start_below_0_db()
 
     def _at(self, places: Reals, column: Reals) -> Reals:
         return np.asarray(np.interp(places, self._rows, column))
@@ -115,8 +117,6 @@ class MeasuredCrossings:
                 "analyser reverses the loop's sign, write SYS.SERIES(-1, table). Otherwise it "
                 "cannot be judged, as with an unstable plant"
             )
-        if loop.gain[0] <= 0:
-            self._check_start_below_0_db()
         return turn
 
     def _check_start_below_0_db(self) -> None:
@@ -175,7 +175,8 @@ class MeasuredCrossings:
         turns = _turns(self._at(self._gain_places, self._loop.phase)).tolist()
         if self._loop.gain[0] > 0:
             turns.insert(0, self._starting_turn)
-        lost = sum(turns[0::2]) - sum(turns[1::2])  # where the gain rises, less where it falls
+        going_above, coming_below = turns[0::2], turns[1::2]  # 0 dB, alternately
+        lost = sum(going_above) - sum(coming_below)
         if lost < 0:
             raise InputError(
                 "the measured phase goes round −1 anticlockwise, as only an unstable plant's can. "

@@ -3,9 +3,8 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ss2tf_excel.lti.numerics import Reals
+from ss2tf_excel.lti.numerics import Flags, Reals
 from ss2tf_excel.lti.systems import Measured
 
 SAME_FREQUENCY = 1e-12  # A change of unit moves the end of a table by less than this.
@@ -26,7 +25,7 @@ def unwrapped(phase: Reals) -> Reals:
     return np.asarray(phase - 360 * turns)
 
 
-def is_covered(table: Measured, frequencies: Reals, unit: float) -> NDArray[np.bool_]:
+def is_covered(table: Measured, frequencies: Reals, unit: float) -> Flags:
     """Mark the frequencies that lie within the table."""
     own = frequencies * (unit / table.unit)
     lowest, highest = table.frequencies[[0, -1]]
@@ -73,10 +72,15 @@ def zigzag(gain: Reals) -> Reals:
     return np.asarray(np.pad(typical, (1, 2), mode="edge"))
 
 
+def unit_name(unit: float) -> str:
+    """Name a unit of frequency, whose size in rad/s is 1 or 2π."""
+    return "rad/s" if unit == 1 else "Hz"
+
+
 def named_frequency(frequency: float, unit: float) -> str:
     """Write a frequency for an error.
 
     >>> named_frequency(12345.6, math.tau)
     '12350 Hz'
     """
-    return f"{float(f'{frequency:.4g}'):.10g} {'rad/s' if unit == 1 else 'Hz'}"
+    return f"{float(f'{frequency:.4g}'):.10g} {unit_name(unit)}"

@@ -6,21 +6,20 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ss2tf_excel.cells import text
 from ss2tf_excel.cells.ranges.grid import is_blank, read_number, rectangle
+from ss2tf_excel.cells.ranges.kinds import MAX_PREAMBLE
 from ss2tf_excel.cells.reading import options
 from ss2tf_excel.cells.reading.signals.clock import read_clock
 from ss2tf_excel.cells.reading.signals.points import MAX_SAMPLES
 from ss2tf_excel.cells.text import labels, stamps
 from ss2tf_excel.errors import InputError
-from ss2tf_excel.lti.numerics import Reals
+from ss2tf_excel.lti.numerics import Flags, Reals
 
 Line = Sequence[object]
 
 _NAMES = "times", "input", "output"
-_MAX_PREAMBLE = 500  # lines above the numbers
 _LOGICAL = {"true": 1.0, "false": 0.0}
 # Below a number, any words are a status. Above the first, only these are, as others are headings.
 _STATUS = re.compile(
@@ -100,7 +99,7 @@ def _is_heading(cell: object) -> bool:
 
 def _first_rows(lines: list[Line]) -> list[int]:
     """Find where the samples start. Ranges of one size share their heading rows."""
-    starts = [line[:_MAX_PREAMBLE] for line in lines]
+    starts = [line[:MAX_PREAMBLE] for line in lines]
     if len({*map(len, lines)}) > 1:
         tops = [_after_headings([start]) for start in starts]
     else:
@@ -148,7 +147,7 @@ def _rows_of_samples(columns: list[Line]) -> list[int]:
     """Give the rows that hold something, without lines of text above or below them."""
     times = columns[0]
     count = len(times) - times.count(None) - times.count("")
-    if count <= MAX_SAMPLES + _MAX_PREAMBLE:
+    if count <= MAX_SAMPLES + MAX_PREAMBLE:
         cells = list(zip(*columns, strict=True))
         rows = [i for i, row in enumerate(cells) if not all(map(is_blank, row))]
         for end in 0, -1:
@@ -182,7 +181,7 @@ def _output(cell: object, place: int) -> float:
 
 
 def _held_inputs(
-    cells: Line, places: Sequence[int], no_output: NDArray[np.bool_], before: float | None
+    cells: Line, places: Sequence[int], no_output: Flags, before: float | None
 ) -> Reals:
     """Read the inputs in the order of time. A blank repeats the one before it.
 
