@@ -59,7 +59,8 @@ def _columns(found: kinds.Table, name: str) -> list[int]:
         if words := headings.another_scale(heading):
             raise InputError(
                 f"in {name}, {text.quote(words)} in the heading {text.quote(heading)} may change "
-                "the scale or the sign. Give plain frequency, gain in dB and phase, so headed"
+                "the scale or the sign. Convert that column to plain frequency, gain or phase, and "
+                "change its heading"
             )
     return used
 
